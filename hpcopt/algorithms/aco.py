@@ -10,11 +10,15 @@ import numpy as np
 from annotated_types import Ge, Interval
 
 from hpcopt.algorithms.base import Algorithm, Evaluate, Positive
+from hpcopt.algorithms.hatch import Hatch, Link, another_generation, evaluate_rows, rows_of
 from hpcopt.algorithms.operators.roulette import edges_passed
-from hpcopt.algorithms.operators.survival import replace_worst
+from hpcopt.algorithms.operators.survival import replace_worst_rows
 from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.elementary import exponentials
+from hpcopt.kernels.lanes import WIDTH
+from hpcopt.kernels.sorting import rank_again
+from hpcopt.kernels.spans import set_span, span
 from hpcopt.kernels.stream import Stream, fill_normal, uniform
 
 
@@ -35,12 +39,25 @@ class Aco(Algorithm[Parameters]):
         super().start(evaluate)
         weights = exponentials(-0.5 * (np.arange(self.size) / (self.parameters.q * self.size)) ** 2)  # eq. 7
         self.edges = weights.cumsum() / weights.sum()  # eq. 8
-        self.ants = np.empty((self.parameters.ants or max(2, self.size // 25), self.dimension))
+        self.ant_count = self.parameters.ants or max(2, self.size // 25)
+        self.hatch, self.ranking = Hatch(self.ant_count, self.dimension, self.clock), self.population.ranking()
 
     def step(self, evaluate: Evaluate) -> None:
-        archive, ranking = self.population, self.population.ranking()
-        _construct(self.stream, archive.points, ranking, self.edges, self.parameters.xi, self.ants)
-        replace_worst(archive, ranking, *evaluate(self.ants))
+        archive = self.population.points, self.population.values, self.ranking
+        self.hatch.run(evaluate, _generations, self.stream, *archive, self.edges, self.parameters.xi, self.ant_count)
+
+
+@kernel
+def _generations(
+    link: Link, stream: Stream, archive: Floats, values: Floats, ranking: Integers, edges: Floats, xi: float, count: int
+) -> None:
+    ants = rows_of(link, count)
+    while True:
+        rank_again(values, ranking)
+        _construct(stream, archive, ranking, edges, xi, ants)
+        replace_worst_rows(archive, values, ranking, ants, evaluate_rows(link, count))
+        if not another_generation(link):
+            break
 
 
 @kernel
@@ -59,12 +76,24 @@ def _construct(stream: Stream, archive: Floats, ranking: Integers, edges: Floats
                 for j in range(dimension):
                     ants[i, j] = archive[guide, j] + xi * spread[j] / (size - 1) * ants[i, j]  # eq. 9
             ant += followers[rank]
+            if ant == len(ants):
+                break
 
 
 @kernel
 def _total_distance(archive: Floats, guide: int) -> Floats:
-    total = np.zeros(archive.shape[1])
-    for i in range(len(archive)):
-        for j in range(len(total)):
-            total[j] += abs(archive[i, j] - archive[guide, j])
+    """Where there is room, WIDTH sums stay in registers. The last such span overlaps the one before."""
+    size, dimension = archive.shape
+    total = np.zeros(dimension)
+    if dimension < WIDTH:
+        for i in range(size):
+            for j in range(dimension):
+                total[j] += abs(archive[i, j] - archive[guide, j])
+        return total
+    for next_column in range(0, dimension, WIDTH):
+        j = min(next_column, dimension - WIDTH)
+        sums, own = 0.0, span(archive, guide * dimension + j)
+        for i in range(size):
+            sums += abs(span(archive, i * dimension + j) - own)
+        set_span(total, j, sums)
     return total

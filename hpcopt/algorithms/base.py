@@ -42,6 +42,7 @@ class BudgetClock:
     evaluations: int = 0
     iteration: int = 0  # t: 0 during `start`, 1 during the first `step`
     stagnated: bool = False  # an algorithm sets it to end the run after this step, with the stop `stagnation`
+    next_look: int = 0  # up to this generation a built-in algorithm may go on within one step: see hatch.py
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ import numpy as np
 from annotated_types import Ge, Interval
 
 from hpcopt.algorithms.base import Algorithm, Evaluate, Positive
+from hpcopt.algorithms.hatch import Link, rows_of
 from hpcopt.algorithms.operators.combination import combine, normal_combinations
 from hpcopt.algorithms.operators.covariance import update_matrix
-from hpcopt.algorithms.operators.moving_centre import MovingCentre, tabled
+from hpcopt.algorithms.operators.moving_centre import MovingCentre, contest, tabled
 from hpcopt.algorithms.operators.recombination import cumulate, default_rates, expected_length, recombine
 from hpcopt.algorithms.operators.sampling import redraw_outside, uniform_points
 from hpcopt.algorithms.operators.sliding_moments import SlidingMoments
@@ -25,7 +26,7 @@ from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.eigen import eigen
 from hpcopt.kernels.elementary import exp, log
-from hpcopt.kernels.stream import fill_normal, fill_uniform, normal_deviates
+from hpcopt.kernels.stream import Stream, fill_normal, fill_uniform, normal_deviates
 
 RIDGE = 1e-6  # added to each eigenvalue
 LARGEST_SIGMA = 1e50  # which only a search without bounds reaches
@@ -45,6 +46,7 @@ class Parameters:
 class Cmlsp(Algorithm[Parameters]):
     source = "Chen, Zheng, Liu and Xie (2014), IEEE CEC, doi:10.1109/CEC.2014.6900594"
     verification = "not confirmed: worse than its authors' runs on 14 of 30; those fit normal draws from the origin"
+    revision = 2
 
     @classmethod
     def default_population(cls, dimension: int) -> int:
@@ -58,7 +60,7 @@ class Cmlsp(Algorithm[Parameters]):
         self.weights, rates = default_rates(n, self.size, active=False)
         c_mu = min(1 - rates.c_1, 2 * (rates.mu_eff - 2 + 1 / rates.mu_eff) / ((n + 2) ** 2 + rates.mu_eff))
         self.rates = tuple(rates._replace(c_mu=c_mu))  # Hansen's rate before 2016
-        self.centre = MovingCentre(self.population)
+        self.centre = MovingCentre(self.population, p.batch, self.clock)
         self.begin_cma(np.eye(n))
         self.begin_round()
 
@@ -114,23 +116,15 @@ class Cmlsp(Algorithm[Parameters]):
 
         So a normal multiple of m − c is added to each step, and a move of c needs no new eigendecomposition.
         """
-        centre, sigma, moves = self.centre, self.parameters.sigma, self.centre.moves
+        sigma = self.parameters.sigma
         mean = self.lower + self.unit * self.archive.mean()
         steps = self.normal_steps(_axes(self.archive.covariance(), RIDGE * sigma * sigma)[1])
-        pulls = normal_deviates(self.rng, self.size)[:, None]
+        pulls = normal_deviates(self.rng, self.size)
         # The code keeps the axes of the CMA-ES until the first success or the first generation's end.
-        inherited = self.normal_steps(sigma * self.scaled_axes) if len(self.scaled_axes) else None
+        inherited = self.normal_steps(sigma * self.scaled_axes) if len(self.scaled_axes) else steps[:0]
         self.scaled_axes = self.scaled_axes[:0]
-
-        def trials_at(rows: slice) -> Floats:
-            if inherited is not None and centre.moves == moves:
-                trials = centre.point + inherited[rows]
-            else:
-                trials = centre.point + steps[rows] + pulls[rows] * (mean - centre.point)
-            redraw_outside(self.stream, trials, self.floor, self.ceiling)
-            return trials
-
-        self.select(centre.compete(evaluate, trials_at, self.size, self.parameters.batch))
+        box = np.array([self.floor, self.ceiling])
+        self.select(self.centre.compete(evaluate, _contests, self.stream, steps, pulls, mean, inherited, box))
 
     def normal_steps(self, scaled_axes: Floats) -> Floats:
         return normal_combinations(self.stream, self.size, scaled_axes * self.unit)
@@ -169,6 +163,34 @@ def _axes(matrix: Floats, ridge: float) -> tuple[Floats, Floats]:
     """The eigenvectors as rows, and the same times the roots of their eigenvalues."""
     variances, axes = eigen(matrix)
     return axes, np.sqrt(np.fmax(variances + ridge, 0.0))[:, None] * axes
+
+
+@kernel
+def _contests(
+    link: Link,
+    centre: Floats,
+    value: float,
+    losers: Floats,
+    values: Floats,
+    batch: int,
+    stream: Stream,
+    steps: Floats,
+    pulls: Floats,
+    mean: Floats,
+    inherited: Floats,
+    box: Floats,
+) -> float:
+    """The trials of CML. The inherited steps, if there are any, serve until the first success."""
+    first_value = value
+    for first in range(0, len(steps), batch):
+        trials = rows_of(link, min(batch, len(steps) - first))
+        for k in range(first, first + len(trials)):
+            step, pull = (inherited[k], 0.0) if len(inherited) and value == first_value else (steps[k], pulls[k])
+            for j in range(len(centre)):
+                trials[k - first, j] = centre[j] + step[j] + pull * (mean[j] - centre[j])
+        redraw_outside(stream, trials, box[0], box[1])
+        value = contest(link, len(trials), centre, value, losers[first:], values[first:])
+    return value
 
 
 @kernel

@@ -12,6 +12,7 @@ import numpy as np
 from annotated_types import Ge
 
 from hpcopt.algorithms.base import Algorithm, Evaluate, Share
+from hpcopt.algorithms.hatch import Hatch, Link, evaluate_rows, rows_of
 from hpcopt.algorithms.operators.levy import levy_steps
 from hpcopt.algorithms.population import copy_row
 from hpcopt.arrays import Flags, Floats, Integers
@@ -38,22 +39,41 @@ class Fdo(Algorithm[Parameters]):
         self.box = np.array([self.floor, self.ceiling])
         self.paces = np.zeros((2, self.size, self.dimension))  # of each bee's last success, and of its first trial now
         self.has_moved = np.zeros(self.size, bool)
+        self.bees = np.empty(min(self.parameters.batch, self.size), np.int64)  # those of a batch that still try
+        self.hatch = Hatch(len(self.bees), self.dimension, self.clock)
 
     def step(self, evaluate: Evaluate) -> None:
-        points, values, paces = self.population.points, self.population.values, self.paces
-        best, factor, batch = int(values.argmin()), self.parameters.weight_factor, self.parameters.batch
-        swarm = np.arange(self.size)
-        for first in range(0, self.size, batch):
-            bees = swarm[first : first + batch]
-            for trial in TRIALS:
-                tried = evaluate(_fly(self.stream, trial, points, values, paces, bees, best, factor, self.box))
-                left, best = _settle(points, values, paces, self.has_moved, bees, best, *tried)
-                if not left:
-                    break
-                bees = bees[:left]
+        swarm = self.population.points, self.population.values, self.paces, self.has_moved
+        self.hatch.run(evaluate, _generation, self.stream, *swarm, self.bees, self.parameters.weight_factor, self.box)
 
     def on_replaced(self, indices: Integers) -> None:
         self.has_moved[indices] = False
+
+
+@kernel
+def _generation(
+    link: Link,
+    stream: Stream,
+    points: Floats,
+    values: Floats,
+    paces: Floats,
+    has_moved: Flags,
+    bees: Integers,
+    factor: float,
+    box: Floats,
+) -> None:
+    best = 0
+    for bee in range(len(values)):
+        best = bee if values[bee] < values[best] else best
+    for first in range(0, len(values), len(bees)):
+        left = min(len(bees), len(values) - first)
+        for k in range(left):
+            bees[k] = first + k
+        for trial in TRIALS:
+            if left:
+                trials = rows_of(link, left)
+                _fly(stream, trial, points, values, paces, bees[:left], best, factor, box, trials)
+                left, best = _settle(points, values, paces, has_moved, bees, best, trials, evaluate_rows(link, left))
 
 
 @inline
@@ -75,9 +95,9 @@ def _fly(
     best: int,
     factor: float,
     box: Floats,
-) -> Floats:
+    trials: Floats,
+) -> None:
     dimension, goal = points.shape[1], points[best]
-    trials = np.empty((len(bees), dimension))
     for k, bee in enumerate(bees):
         x, weight = points[bee], _fitness_weight(values[best], values[bee], factor)
         pace, moved = paces[1, bee], trials[k]
@@ -101,7 +121,6 @@ def _fly(
         for j in range(dimension):
             if moved[j] < box[0, j] or moved[j] > box[1, j]:
                 moved[j] = box[int(moved[j] > box[1, j]), j] * levy_steps(stream, 1, LEVY_SCALE)[0]
-    return trials
 
 
 @kernel
@@ -120,7 +139,7 @@ def _settle(
     As in the code, a bee that has never moved has one trial, and any success stores the first trial's pace.
     """
     left = 0
-    for k in range(len(bees)):
+    for k in range(len(trials)):
         bee = bees[k]
         if trial_values[k] < values[bee]:
             best = bee if trial_values[k] < values[best] else best

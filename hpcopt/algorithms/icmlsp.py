@@ -1,7 +1,8 @@
 """ICMLSP: improved covariance matrix learning and searching preference (Chen, Peng, Liu and Xie 2015, CEC, 1041-1045).
 
 It follows the authors' code, but for two slips at its start: the first centre is given the value of another member,
-and the first σ is not held within [0, 1].
+and the first σ is not held within [0, 1]. Steps are drawn through Cholesky's factor, which gives the distribution that
+the code gets from eigenvectors.
 """
 
 from dataclasses import dataclass
@@ -11,16 +12,15 @@ import numpy as np
 from annotated_types import Ge, Interval
 
 from hpcopt.algorithms.base import Algorithm, Evaluate
+from hpcopt.algorithms.hatch import Link, rows_of
 from hpcopt.algorithms.operators.adaptation import cauchy
-from hpcopt.algorithms.operators.combination import normal_combinations
-from hpcopt.algorithms.operators.eigenvectors import covariance_of
-from hpcopt.algorithms.operators.moving_centre import MovingCentre, tabled
+from hpcopt.algorithms.operators.core_archive import CoreArchive
+from hpcopt.algorithms.operators.covariance import Covariance
+from hpcopt.algorithms.operators.moving_centre import MovingCentre, contest, tabled
 from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import kernel
-from hpcopt.kernels.eigen import add_multiple, eigen
-from hpcopt.kernels.sorting import stable_order
+from hpcopt.kernels.eigen import extreme_eigenvalues
 from hpcopt.kernels.stream import Stream, uniform
-from hpcopt.kernels.sums import squared_distance
 
 WORST_CONDITION = 1e6
 
@@ -35,6 +35,7 @@ class Parameters:
 class Icmlsp(Algorithm[Parameters]):
     source = "Chen, Peng, Liu and Xie (2015), IEEE Congress on Evolutionary Computation, 1041-1045"
     verification = "agrees with its authors' runs on all 8 comparable functions of CEC2015 at 10D"
+    revision = 2
     needs_cube = True
 
     @classmethod
@@ -44,29 +45,29 @@ class Icmlsp(Algorithm[Parameters]):
     def start(self, evaluate: Evaluate) -> None:
         super().start(evaluate)
         self.capacity = self.parameters.archive or tabled(self.dimension, 700, 1000, 1200, 2000)
-        self.centre, self.archive = MovingCentre(self.population), self.better_half()
+        self.centre = MovingCentre(self.population, self.parameters.batch, self.clock)
+        self.archive = CoreArchive(min(self.capacity, self.clock.budget) + self.size, self.dimension)
+        self.archive.add(self.better_half())
+        self.covariance, self.box = Covariance(self.dimension), np.array([self.floor, self.ceiling])
+        self.z, self.steps = np.empty((2, self.size, self.dimension))
 
     def step(self, evaluate: Evaluate) -> None:
-        steps = normal_combinations(self.stream, self.size, _draw_sigma(self.stream) * self.axes())
-        self.population = self.centre.compete(
-            evaluate, lambda rows: self.reflected(self.centre.point + steps[rows]), self.size, self.parameters.batch
-        )
-        dropped = 0 if len(self.archive) < self.capacity else self.size  # twice as many as enter, as in the code
-        self.archive = np.concatenate([self.archive[dropped:], self.better_half()])
+        self.learn_covariance()
+        self.covariance.draw(self.stream, self.z, self.steps)
+        self.population = self.centre.compete(evaluate, _contests, self.stream, self.steps, self.box)
+        if self.archive.count >= self.capacity:
+            self.archive.drop_oldest(self.size)  # twice as many as enter, as in the code
+        self.archive.add(self.better_half())
 
     def better_half(self) -> Floats:
-        return self.population.points[self.population.ranking()[: self.size // 2]]
+        return self.population.points.take(self.population.ranking()[: self.size // 2], axis=0)
 
-    def axes(self) -> Floats:
-        """Those of the 60% of the archive that lie nearest to its mean, each as long as their deviation along it."""
-        nearest = stable_order(_distances_from_mean(self.archive))[: 3 * len(self.archive) // 5]
-        variances, axes = eigen(covariance_of(self.archive, nearest))
-        ridge = max(0.0, variances[-1] / WORST_CONDITION - variances[0])
-        return np.sqrt(np.fmax(variances + ridge, 0.0))[:, None] * axes
-
-    def reflected(self, trials: Floats) -> Floats:
-        inside = np.minimum(np.maximum(trials, self.floor), self.ceiling)
-        return inside + (inside - trials)
+    def learn_covariance(self) -> None:
+        """That of the 60% of the archive that lie nearest to its mean, with its condition limited."""
+        self.covariance.matrix = matrix = self.archive.covariance(3 * self.archive.count // 5)
+        _limit_condition(matrix)
+        if not self.covariance.factorise():  # those points are all the same
+            self.covariance.factor[:] = 0.0
 
     def on_replaced(self, indices: Integers) -> None:
         self.centre.offer(self.population.take(indices))
@@ -83,12 +84,32 @@ def _draw_sigma(stream: Stream) -> float:
 
 
 @kernel
-def _distances_from_mean(points: Floats) -> Floats:
-    mean, squares = np.zeros(points.shape[1]), np.empty(len(points))
-    for k in range(len(points)):
-        add_multiple(mean, 1.0, points[k])
-    for j in range(len(mean)):
-        mean[j] /= len(points)
-    for k in range(len(points)):
-        squares[k] = squared_distance(points[k], mean)
-    return squares
+def _limit_condition(matrix: Floats) -> None:
+    least, greatest = extreme_eigenvalues(matrix)
+    for j in range(len(matrix)):
+        matrix[j, j] += max(0.0, greatest / WORST_CONDITION - least)
+
+
+@kernel
+def _contests(
+    link: Link,
+    centre: Floats,
+    value: float,
+    losers: Floats,
+    values: Floats,
+    batch: int,
+    stream: Stream,
+    steps: Floats,
+    box: Floats,
+) -> float:
+    """Trials are centre + σ·step, reflected into the box."""
+    sigma = _draw_sigma(stream)
+    for first in range(0, len(steps), batch):
+        trials = rows_of(link, min(batch, len(steps) - first))
+        for k in range(len(trials)):
+            for j in range(len(centre)):
+                x = centre[j] + sigma * steps[first + k, j]
+                inside = min(max(x, box[0, j]), box[1, j])
+                trials[k, j] = inside + (inside - x)
+        value = contest(link, len(trials), centre, value, losers[first:], values[first:])
+    return value

@@ -27,25 +27,60 @@ def eigen(matrix: Floats) -> tuple[Floats, Floats]:
     """
     n = len(matrix)
     work, vectors, values, beside = np.empty((n, n)), np.empty((n, n)), np.empty(n), np.empty(n)
-    largest, finite = 0.0, True
     for i in range(n):
         values[i] = np.nan
         for j in range(n):
             vectors[i, j] = i == j
-        for j in range(i + 1):
-            largest = max(largest, abs(matrix[i, j]))
-            finite &= abs(matrix[i, j]) < np.inf
-    if finite:
-        scale = power_of_two(-clamp(exponent_of(largest), -1000.0, 1000.0))
-        for i in range(n):
-            for j in range(i + 1):
-                work[i, j] = work[j, i] = scale * matrix[i, j]
-        _tridiagonalise(work, values, beside, vectors)
+    scale = _copy_scaled(matrix, work)
+    if scale > 0:
+        _tridiagonalise(work, values, beside)
+        _gather_reflections(work, vectors)
         _diagonalise(values, beside, vectors)
         _sort(values, vectors)
         for i in range(n):
             values[i] /= scale
     return values, vectors
+
+
+@kernel
+def extreme_eigenvalues(matrix: Floats) -> tuple[float, float]:
+    """The least and the greatest, as `eigen` gives them, in a third of the time.
+
+    Both are found by bisection: T − x·I has as many negative pivots as T has eigenvalues below x.
+    """
+    n = len(matrix)
+    work, diagonal, beside = np.empty((n, n)), np.empty(n), np.empty(n)
+    scale = _copy_scaled(matrix, work)
+    if scale == 0:
+        return np.nan, np.nan
+    _tridiagonalise(work, diagonal, beside)
+    least = greatest = -0.0  # so that no pivot is −0, which would count as positive and divide as negative
+    reach = 2.0 * n  # no eigenvalue is beyond the largest sum of a row
+    while reach > NEGLIGIBLE:
+        low, high = diagonal[0] - least, diagonal[0] - greatest
+        any_below, all_below = low < 0, high < 0
+        for i in range(1, n):
+            square = beside[i - 1] * beside[i - 1] + VANISHING  # which keeps 0/0 out
+            low, high = diagonal[i] - least - square / low, diagonal[i] - greatest - square / high
+            any_below, all_below = any_below | (low < 0), all_below & (high < 0)
+        reach *= 0.5
+        least, greatest = least + (-reach if any_below else reach), greatest + (-reach if all_below else reach)
+    return least / scale, greatest / scale
+
+
+@inline
+def _copy_scaled(matrix: Floats, work: Floats) -> float:
+    """Fills both triangles of `work`. Returns the scale, or 0 if an entry is not finite."""
+    largest, finite = 0.0, True
+    for i in range(len(matrix)):
+        for j in range(i + 1):
+            largest = max(largest, abs(matrix[i, j]))
+            finite &= abs(matrix[i, j]) < np.inf
+    scale = power_of_two(-clamp(exponent_of(largest), -1000.0, 1000.0)) if finite else 0.0
+    for i in range(len(matrix)):
+        for j in range(i + 1):
+            work[i, j] = work[j, i] = scale * matrix[i, j]
+    return scale
 
 
 @inline
@@ -55,11 +90,8 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
 
 
 @kernel
-def _tridiagonalise(a: Floats, diagonal: Floats, beside: Floats, vectors: Floats) -> None:
-    """`beside[i]` joins i and i + 1. `vectors` goes from I to Q, where Q·A·Qᵀ is tridiagonal.
-
-    Row i is cleared by the reflection I − u·uᵀ with |u|² = 2, and then holds that u.
-    """
+def _tridiagonalise(a: Floats, diagonal: Floats, beside: Floats) -> None:
+    """`beside[i]` joins i and i + 1. Row i is cleared by the reflection I − u·uᵀ with |u|² = 2, and then holds u."""
     n = len(a)
     q = np.empty(n)
     for i in range(n - 1, 0, -1):
@@ -81,7 +113,14 @@ def _tridiagonalise(a: Floats, diagonal: Floats, beside: Floats, vectors: Floats
             for j in range(i):
                 row[j] -= u_k * q[j] + q_k * u[j]
     for i in range(n):
-        diagonal[i], u = a[i, i], a[i, :i]
+        diagonal[i] = a[i, i]
+
+
+@inline
+def _gather_reflections(a: Floats, vectors: Floats) -> None:
+    """`vectors` goes from I to Q, where Q·A·Qᵀ is tridiagonal."""
+    for i in range(len(a)):
+        u = a[i, :i]
         for k in range(i):
             add_multiple(vectors[k], -dot(u, vectors[k]), u)
 

@@ -6,6 +6,7 @@ from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import inline, kernel
 
 BLOCK = 32  # so many are ranked by counting, in vector lanes; the blocks are then merged
+MOST_MOVES = 4  # for each value, up to which inserting beats sorting afresh
 MAGNITUDE = 2**63 - 1
 LAST = MAGNITUDE - 1  # the key of NaN
 
@@ -33,6 +34,22 @@ def stable_order(values: Floats) -> Integers:
             _merge(keys, order, source + first, source + middle, source + end, count - source + first)
         source, width = count - source, 2 * width
     return order[source : source + count]
+
+
+@kernel
+def rank_again(values: Floats, order: Integers) -> None:
+    """Makes `order` the stable order of values without NaN. It is quickest where few have changed since it was."""
+    moves = 0
+    for rank in range(1, len(order)):
+        member, place = order[rank], rank
+        while place and (values[order[place - 1]], order[place - 1]) > (values[member], member):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place], moves = member, moves + rank - place
+        if moves > MOST_MOVES * len(order):
+            for i, ranked in enumerate(stable_order(values)):
+                order[i] = ranked
+            return
 
 
 @inline

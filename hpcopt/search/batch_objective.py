@@ -1,7 +1,7 @@
 """Calling the objective on a batch from this process."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -13,10 +13,20 @@ from hpcopt.problems.own.objective import Objective, PointObjective, unwatched
 from hpcopt.problems.problem import Problem
 from hpcopt.problems.readings import VALUE, excesses
 
+if TYPE_CHECKING:
+    from hpcopt.problems.machine.program import CompiledFunction
+
 # (points, noise) -> values, in the user's sign. The values may stop short, after one that reaches stop_error.
 # Where an evaluation failed, or something ended the batch early, it raises a TroubledBatch with what there is.
 # A constrained problem has readings in place of values.
 BatchObjective = Callable[[Floats, Floats | None], Floats]
+
+
+class Compiled(NamedTuple):
+    """A function that kernels may run themselves, if `watch` is called now and then."""
+
+    function: "CompiledFunction"
+    watch: Watch
 
 
 class OutOfTime(Exception):
@@ -40,6 +50,11 @@ def point_objective(objective: BatchObjective) -> PointObjective:
         return objective(*batch_of_one(point, deviate)).item()
 
     return getattr(objective, "one", None) or as_batch
+
+
+def compiled_of(objective: BatchObjective) -> Compiled | None:
+    """A BatchObjective whose values are just those of such a function may offer it as its attribute `compiled`."""
+    return getattr(objective, "compiled", None)
 
 
 def batch_of_one(point: Floats, deviate: float | None) -> tuple[Floats, Floats | None]:
@@ -68,6 +83,8 @@ def local_objective(
         return reaches(problem, stop_error, answer) or (seconds_left is not None and seconds_left() <= 0)
 
     built_in.one = built_in_at  # type: ignore[attr-defined]
+    if hasattr(function, "for_one_point") and not problem.noise:
+        built_in.compiled = Compiled(cast("CompiledFunction", function), watch)  # type: ignore[attr-defined]
     objective: BatchObjective = built_in
     if isinstance(function, Objective):
         evaluate, last = function.evaluate, None if stop_error is None and seconds_left is None else is_last

@@ -41,7 +41,12 @@ class BestSoFar:
 
     def enter(self, points: Floats, values: Floats) -> int:
         """Enters a batch up to the evaluation that ends the run, and makes `values` fit for an algorithm."""
-        return _enter(points, values, self._counts, self._levels)
+        return enter_batch(points, values, self._counts, self._levels)
+
+    @property
+    def arrays(self) -> tuple[Integers, Floats]:
+        """For a kernel that calls `enter_batch` itself."""
+        return self._counts, self._levels
 
     def counter(self) -> memoryview:
         """Its item 0 counts the evaluations. Until `next_event`, that is all that a value which is no best changes."""
@@ -85,7 +90,7 @@ def _tables(counts: Integers, levels: Floats) -> tuple[Integers, Integers, Float
 
 
 @kernel
-def _enter(points: Floats, values: Floats, counts: Integers, levels: Floats) -> int:
+def enter_batch(points: Floats, values: Floats, counts: Integers, levels: Floats) -> int:
     grid, reached_at, best_on_grid, targets, best_point = _tables(counts, levels)
     verdict, best_row = GO_ON, -1
     for i in range(len(values)):

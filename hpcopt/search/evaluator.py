@@ -1,19 +1,24 @@
 """The one door between an algorithm and its objective: it keeps the budget and the box."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy import ascontiguousarray, empty  # a small batch would notice the look-ups
 
 from hpcopt.algorithms.base import BudgetClock
 from hpcopt.arrays import Floats
-from hpcopt.kernels.compiler import kernel
 from hpcopt.problems.own.batches import FAILED, TroubledBatch
 from hpcopt.problems.own.failure import RUN_FAULTS
 from hpcopt.problems.own.objective import Objective
 from hpcopt.problems.problem import Problem
-from hpcopt.search.batch_objective import BatchObjective, OutOfTime
+from hpcopt.search.batch_objective import BatchObjective, OutOfTime, compiled_of
 from hpcopt.search.best_so_far import LARGEST, REACHED_STOP_ERROR, STAGNATED, BestSoFar
+from hpcopt.search.clipping import clip
 from hpcopt.search.failed_evaluations import HOPELESS
 from hpcopt.search.streams import Streams
+
+if TYPE_CHECKING:
+    from hpcopt.algorithms.hatch import Shortcut
 
 FLOAT = np.dtype(np.float64)
 STOP_REASONS = {REACHED_STOP_ERROR: "stop_error", STAGNATED: "stagnation"}
@@ -52,7 +57,7 @@ class Evaluator:
         inside = empty(shape)
         if count == 0:
             return inside, empty(0)
-        _clip(points, self._box, inside)
+        clip(points, self._box, inside)
         noise = None if self._noise_rng is None else self._problem.draw_noise(self._noise_rng, count)
         try:
             values = self._objective(inside, noise)
@@ -62,13 +67,25 @@ class Evaluator:
             return inside, self._enter(inside, values)
         return inside, self._enter_troubled(inside, trouble)
 
+    def shortcut(self, points: Floats, values: Floats) -> "Shortcut | None":
+        """For a `Hatch` with these buffers, if the objective is compiled."""
+        from hpcopt.search.shortcut import CompiledShortcut  # which few runs need
+
+        compiled = compiled_of(self._objective)
+        if compiled is None or self.stop:
+            return None
+        return CompiledShortcut(compiled, points, values, self._box, self._best_so_far, self._clock, self._end)
+
     def _enter(self, points: Floats, values: Floats) -> Floats:
         verdict, clock = self._best_so_far.enter(points, values), self._clock
         clock.evaluations += len(points)
         if verdict or clock.evaluations == clock.budget:
-            self.stop = STOP_REASONS.get(verdict, "budget")
-            raise RunFinished
+            self._end(verdict)
         return values
+
+    def _end(self, verdict: int) -> None:
+        self.stop = STOP_REASONS.get(verdict, "budget")
+        raise RunFinished
 
     @property
     def _all_failed(self) -> bool:
@@ -94,12 +111,3 @@ class Evaluator:
         if self.stop:
             raise RunFinished
         return values
-
-
-@kernel
-def _clip(points: Floats, box: Floats, inside: Floats) -> None:
-    """A NaN coordinate fails the first comparison, and so becomes the lower bound."""
-    for i in range(len(inside)):
-        for j in range(inside.shape[1]):
-            x = points[i, j] if points[i, j] >= box[0, j] else box[0, j]
-            inside[i, j] = x if x <= box[1, j] else box[1, j]

@@ -15,7 +15,7 @@ import numpy as np
 from hpcopt.arrays import Floats
 from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.problems.own.batches import Interrupted, TroubledBatch, Watch, attempt, joined
-from hpcopt.search.batch_objective import BatchObjective, batch_of_one, point_objective
+from hpcopt.search.batch_objective import BatchObjective, batch_of_one, compiled_of, point_objective
 
 FLUSH_SECONDS = 3.0
 FLUSH_BYTES = 16 * 2**20
@@ -93,7 +93,7 @@ class Journals:
             return value
 
         at_point, pack, perf_counter = point_objective(objective), ONE_POINT.pack, time.perf_counter
-        journalled.one = one  # type: ignore[attr-defined]
+        journalled.one, journalled.compiled = one, compiled_of(objective)  # type: ignore[attr-defined]
         return journalled
 
     def _count(self, new_bytes: int) -> None:

@@ -18,7 +18,7 @@ from hpcopt.problems.integers import WholeNumbers
 from hpcopt.problems.problem import Problem
 from hpcopt.search.allocator import keep_memory
 from hpcopt.search.batch_objective import BatchObjective
-from hpcopt.search.best_so_far import BestSoFar
+from hpcopt.search.best_so_far import NEVER, BestSoFar
 from hpcopt.search.constrained_evaluator import ConstrainedEvaluator
 from hpcopt.search.evaluator import Evaluator, RunFinished
 from hpcopt.search.identical_runs import warn_if_identical
@@ -76,7 +76,7 @@ class Search:
             self.algorithm: Algorithm[Any] = make(parameters, context)
         self._x0 = np.empty((0, problem.dimension)) if problem.x0 is None else problem.x0
         self._seed, self._may_ignore_seed = streams.seed, not in_job and (algorithm.owns_loop or is_users(algorithm))
-        self._started = False
+        self._is_built_in, self._started = not is_users(algorithm), False
         self._idle_steps = 0
         # Last, so that it is freed after the arrays.
         self._memory = keep_memory(8 * problem.dimension * getattr(self.algorithm, "size", 0))
@@ -88,6 +88,10 @@ class Search:
 
     def advance(self, until: int | None = None, observe: Callable[["Search"], None] | None = None) -> None:
         """Runs to the end of generation `until`, or of the run. `observe` sees each whole generation."""
+        if self._is_built_in:  # a subclass may count on a step being one generation
+            self.clock.next_look = (
+                0 if observe else min(NEVER if until is None else until, self.clock.iterations or NEVER)
+            )
         with self._surroundings.entered():
             try:
                 while not self._evaluate.stop and not (self._started and self.clock.iteration == until):

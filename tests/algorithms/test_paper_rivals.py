@@ -7,7 +7,7 @@ import pytest
 from scipy import linalg, stats
 
 import hpcopt
-from hpcopt.algorithms import gaapade, selo
+from hpcopt.algorithms import gaapade, icmlsp, selo
 from hpcopt.algorithms.operators.combination import normal_combinations
 from hpcopt.algorithms.operators.levy import levy_steps
 from hpcopt.algorithms.operators.sliding_moments import SlidingMoments
@@ -153,14 +153,15 @@ def test_dynfwa_allots_sparks_by_value_and_follows_success_with_its_amplitude():
 
 @pytest.mark.parametrize("batch", [1, 7, 100])
 def test_the_moving_centre_is_the_best_point_at_each_batch(batch):
-    run = HandDriven("icmlsp")
-    centre, steps = run.algorithm.centre, np.random.default_rng(0).normal(0, 0.2, (50, 4))
+    run = HandDriven("icmlsp", population=50, batch=batch)
+    algorithm, steps = run.algorithm, np.random.default_rng(0).normal(0, 0.2, (50, 4))
+    centre, sigma = algorithm.centre, icmlsp._draw_sigma(algorithm.stream.copy())
     best, first_value = centre.point.copy(), centre.value
     run.batches.clear()
-    losers = centre.compete(run.evaluate, lambda rows: centre.point + steps[rows], 50, batch)
+    losers = centre.compete(run.evaluate, icmlsp._contests, algorithm.stream, steps, algorithm.box)
     assert len(run.batches) == math.ceil(50 / batch)
     for k, asked in enumerate(run.batches):
-        assert np.array_equal(asked, best + steps[k * batch : (k + 1) * batch])
+        assert np.array_equal(asked, best + sigma * steps[k * batch : (k + 1) * batch])
         best = min([best, *asked], key=lambda point: bowl(point[None]))
     assert np.array_equal(losers.values, bowl(losers.points))
     assert sorted([*losers.values, centre.value]) == sorted([*bowl(np.vstack(run.batches)), first_value])
@@ -169,8 +170,10 @@ def test_the_moving_centre_is_the_best_point_at_each_batch(batch):
 def test_icmlsp_learns_from_the_core_of_its_archive_and_limits_the_condition():
     algorithm = HandDriven("icmlsp", dimension=3).algorithm
     core = np.random.default_rng(0).normal(size=(60, 3)) * [3, 1, 0]
-    algorithm.archive = np.vstack([core, np.full((20, 3), 50), np.full((20, 3), -50)])
-    axes, expected = algorithm.axes(), np.cov(core.T)
+    algorithm.archive.drop_oldest(algorithm.archive.count)
+    algorithm.archive.add(np.vstack([core, np.full((20, 3), 50), np.full((20, 3), -50)]))
+    algorithm.learn_covariance()
+    axes, expected = algorithm.covariance.factor.T, np.cov(core.T)
     np.testing.assert_allclose(axes.T @ axes, expected + np.linalg.norm(expected, 2) / 1e6 * np.eye(3), atol=1e-12)
 
 

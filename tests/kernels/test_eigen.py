@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from hpcopt.kernels.eigen import eigen
+from hpcopt.kernels.eigen import eigen, extreme_eigenvalues
 
 
 def with_spectrum(rng, values):
@@ -40,6 +40,8 @@ def test_decomposition_is_scipys_from_the_lower_triangle(kind, scale):
         expected = scipy.linalg.eigvalsh(matrix)
         tolerance = 1e-14 * np.abs(expected).max() * np.sqrt(n)
         assert np.abs(values / scale - expected).max() <= tolerance
+        extremes = np.divide(extreme_eigenvalues(scale * given), scale)
+        assert np.abs(extremes - expected[[0, -1]]).max() <= (tolerance or 1e-25)
         assert np.abs(vectors.T * (values / scale) @ vectors - matrix).max() <= tolerance
         assert np.abs(vectors @ vectors.T - np.eye(n)).max() < 2e-14
 
@@ -49,5 +51,5 @@ def test_a_matrix_that_is_not_finite_gives_nans_and_the_coordinate_axes(entry):
     matrix = np.ones((3, 3))
     matrix[2, 0] = entry
     values, vectors = eigen(matrix)
-    assert np.isnan(values).all()
+    assert np.isnan([*values, *extreme_eigenvalues(matrix)]).all()
     assert np.array_equal(vectors, np.eye(3))

@@ -16,6 +16,7 @@ from hpcopt.algorithms.registry import BUILT_IN, find_algorithm
 from hpcopt.errors import InputError
 from hpcopt.problems.catalog import FAMILY_MODULES, find_definition, find_family
 from hpcopt.problems.choice import ProblemChoice
+from support.one_point import one_by_one
 
 RECORDED = Path(__file__).parents[1] / "bits" / "recorded.json"
 
@@ -82,6 +83,8 @@ def function_bits(name):
             centre = np.round(minimiser * 1024) / 1024  # a few minimisers come from LAPACK
             points[20:] = centre + np.ldexp(points[20:] - centre, -np.arange(20)[:, None])
         digest.update(problem(points).tobytes())
+        if hasattr(problem.values, "for_one_point"):
+            assert one_by_one(problem.values, points).tobytes() == problem.values(points, None).tobytes(), name
         for part in problem.constraints(points):
             digest.update(part.tobytes())
     return _line(definition.revision, digest)

@@ -1,20 +1,23 @@
 """Sampling around the best point, which moves after every success, as CMLSP and ICMLSP do."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from hpcopt.algorithms.base import Evaluate
-from hpcopt.algorithms.population import Population
+from hpcopt.algorithms.base import BudgetClock, Evaluate
+from hpcopt.algorithms.hatch import Hatch, Link, evaluate_rows, rows_of
+from hpcopt.algorithms.population import Population, copy_row
 from hpcopt.arrays import Floats
-
-AHEAD = 16  # trials that are made at once. After a success the rest are made again, and not evaluated twice
+from hpcopt.kernels.compiler import kernel
 
 
 class MovingCentre:
-    def __init__(self, members: Population) -> None:
+    def __init__(self, members: Population, batch: int, clock: BudgetClock) -> None:
         self.point, self.value = members.points[0].copy(), np.inf
         self.moves = 0
+        self._shape, self._batch = members.points.shape, min(batch, len(members))
+        self._hatch = Hatch(self._batch, len(self.point), clock)
         self.offer(members)
 
     def offer(self, members: Population) -> None:
@@ -24,26 +27,32 @@ class MovingCentre:
             self.point, self.value = members.points[best].copy(), float(members.values[best])
             self.moves += 1
 
-    def compete(self, evaluate: Evaluate, trials_at: Callable[[slice], Floats], count: int, batch: int) -> Population:
-        """Holds `count` trials against the centre, `batch` at a time. Returns the loser of each contest.
+    def compete(self, evaluate: Evaluate, contests: Callable[..., float], *arguments: Any) -> Population:
+        """Holds a trial for each member against the centre, a batch at a time. Returns the loser of each contest.
 
-        `trials_at(rows)` makes those trials around the centre as it then is.
+        The kernel `contests(link, centre, value, losers, values, batch, *arguments)` makes each batch around the centre
+        as it then is, and calls `contest`. It returns the centre's last value.
         """
-        losers: list[tuple[Floats, Floats]] = []
-        done, window = 0, max(AHEAD // batch, 1) * batch
-        while done < count:
-            trials = trials_at(slice(done, done + window))
-            for first in range(0, len(trials), batch):
-                losers.append(tried := evaluate(trials[first : first + batch]))
-                points, values = tried
-                done += len(values)
-                if (least := min(listed := values.tolist())) < self.value:
-                    best = listed.index(least)
-                    self.point, points[best] = points[best].copy(), self.point
-                    self.value, values[best] = least, self.value
-                    self.moves += 1
-                    break
-        return Population(*(np.concatenate(parts) for parts in zip(*losers, strict=True)))
+        losers = Population(np.empty(self._shape), np.empty(self._shape[0]))
+        centre = self.point, self.value, losers.points, losers.values, self._batch
+        value = self._hatch.run(evaluate, contests, *centre, *arguments)
+        self.value, self.moves = value, self.moves + (value < self.value)
+        return losers
+
+
+@kernel
+def contest(link: Link, count: int, centre: Floats, value: float, losers: Floats, values: Floats) -> float:
+    """Evaluates the hatch's rows into the first of `losers`. The best, if better, changes places with the centre."""
+    trials, trial_values, best = rows_of(link, count), evaluate_rows(link, count), 0
+    for k in range(count):
+        copy_row(trials, k, losers, k)
+        values[k] = trial_values[k]
+        best = k if values[k] < values[best] else best
+    if values[best] < value:
+        value, values[best] = values[best], value
+        for j in range(len(centre)):
+            centre[j], losers[best, j] = losers[best, j], centre[j]
+    return value
 
 
 def tabled(dimension: int, at_10: int, at_30: int, at_50: int, at_100: int) -> int:

@@ -18,7 +18,7 @@ def keep_best_of_pool(population: Population, members: Integers, points: Floats,
 
 def replace_worst(population: Population, ranking: Integers, points: Floats, values: Floats) -> None:
     """`keep_best_of_pool` for members that are ranked already, the best first."""
-    _replace_worst(population.points, population.values, ranking, points, values)
+    replace_worst_rows(population.points, population.values, ranking, points, values)
 
 
 @kernel
@@ -29,11 +29,13 @@ def _pool(points: Floats, values: Floats, members: Integers, new_points: Floats,
     ranking = stable_order(own)
     for i in range(len(members)):
         ranking[i] = members[ranking[i]]
-    _replace_worst(points, values, ranking, new_points, new_values)
+    replace_worst_rows(points, values, ranking, new_points, new_values)
 
 
 @kernel
-def _replace_worst(points: Floats, values: Floats, ranking: Integers, new_points: Floats, new_values: Floats) -> None:
+def replace_worst_rows(
+    points: Floats, values: Floats, ranking: Integers, new_points: Floats, new_values: Floats
+) -> None:
     """The best newcomer meets the worst member, the second best the second worst, and so on until one loses."""
     order = stable_order(new_values)
     for k in range(min(len(order), len(ranking))):

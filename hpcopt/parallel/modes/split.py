@@ -15,7 +15,7 @@ from hpcopt.problems.own.batches import Interrupted, TroubledBatch, attempt, joi
 from hpcopt.problems.own.failure import NeedsWholeBatch, portable
 from hpcopt.problems.own.objective import Objective
 from hpcopt.problems.problem import Problem
-from hpcopt.search.batch_objective import BatchObjective, OutOfTime, point_objective, reaches
+from hpcopt.search.batch_objective import BatchObjective, OutOfTime, compiled_of, point_objective, reaches
 
 PIECE, END, VALUES, TROUBLE = range(4)
 PIECE_SECONDS = 2.5e-4  # a smaller piece costs more in messages than it gains in balance
@@ -39,7 +39,7 @@ class BatchSplitter:
         self._seeded_by_batch = isinstance(problem.values, Objective) and not problem.pointwise
         self._can_split = True
         self._extra = 0  # points that this rank takes beyond an even share, since the others also wait for messages
-        self.one = point_objective(objective)
+        self.one, self.compiled = point_objective(objective), compiled_of(objective)
 
     def __call__(self, points: Floats, noise: Floats | None) -> Floats:
         payoff, count, started = self._payoff, len(points), perf_counter()

@@ -1,4 +1,4 @@
-"""Raw memory and calls by address, which Numba's own language lacks. Nothing here checks bounds."""
+"""The rows and constants that steps work on, as pointers. Nothing here checks bounds."""
 
 from typing import Any, TypeAlias
 
@@ -6,30 +6,29 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from hpcopt.kernels.addresses import FLOATS, emit_call, to_pointer
 from hpcopt.kernels.lanes import WIDTH, lanes
 
-Rows: TypeAlias = Any  # a pointer to lanes
+Rows: TypeAlias = Any  # a pointer to lanes, or to floats where a step runs on one point
 Constants: TypeAlias = Any  # a pointer to floats
 
-ROWS, FLOATS = types.CPointer(lanes), types.CPointer(types.float64)
-FORMULA = lanes(ROWS, types.int64, FLOATS)
-TRANSFORM = types.void(ROWS, types.int64, FLOATS, ROWS)
+ROWS = types.CPointer(lanes)
 
 SQUARE = 8  # points and coordinates that are transposed together
 
 
-def _to_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
+def step_signature(rows: Any, is_formula: bool) -> Any:
+    return rows.dtype(rows, types.int64, FLOATS) if is_formula else types.void(rows, types.int64, FLOATS, rows)
 
 
 @intrinsic
 def rows_at(typing: Any, address: Any) -> Any:
-    return ROWS(types.int64), _to_pointer
+    return ROWS(types.int64), to_pointer
 
 
 @intrinsic
-def floats_at(typing: Any, address: Any) -> Any:
-    return FLOATS(types.int64), _to_pointer
+def rows_from(typing: Any, rows: Any, first: Any) -> Any:
+    return rows(rows, types.int64), lambda context, builder, signature, values: builder.gep(values[0], [values[1]])
 
 
 @intrinsic
@@ -45,12 +44,11 @@ def integer_at(typing: Any, constants: Any, index: Any) -> Any:
 @intrinsic
 def call_step(typing: Any, address: Any, arguments: Any) -> Any:
     """Calls the formula or transform at `address` with a tuple of arguments."""
-    step = FORMULA if len(arguments) == len(FORMULA.args) else TRANSFORM
+    step = step_signature(arguments[0], is_formula=len(arguments) == 3)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(context.get_value_type(step.return_type), map(context.get_value_type, step.args))
         operands = [builder.extract_value(values[1], i) for i in range(len(step.args))]
-        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), operands)
+        return emit_call(context, builder, step, values[0], operands)
 
     return step.return_type(types.int64, types.Tuple(step.args)), emit
 

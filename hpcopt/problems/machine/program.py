@@ -26,7 +26,7 @@ class Program:
         self.value = range(VALUE_ROW, VALUE_ROW + 1)
         self.noise = range(NOISE_ROW, NOISE_ROW + 1)
         self.x = range(FIRST_POINT_ROW, FIRST_POINT_ROW + dimension)
-        self._free_row = self._row_count = self.x.stop
+        self._free_row = self.row_count = self.x.stop
         self.instructions: list[Instruction] = []
 
     def apply(self, step: Step, source: Vector, constants: ArrayLike = (), into: Vector | None = None) -> Vector:
@@ -37,7 +37,7 @@ class Program:
 
     def new_vector(self, size: int) -> Vector:
         self._free_row += size
-        self._row_count = max(self._row_count, self._free_row)
+        self.row_count = max(self.row_count, self._free_row)
         return range(self._free_row - size, self._free_row)
 
     def zeros(self, size: int) -> Vector:
@@ -66,8 +66,8 @@ class Program:
         yield
         self._free_row = free_row
 
-    def code(self) -> Integers:
-        return assemble(self.instructions, self._row_count)
+    def code(self, one_point: bool = False) -> Integers:
+        return assemble(self.instructions, self.row_count, one_point)
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,24 @@ class CompiledFunction:
     dimension: int
     write: Callable[[Program], None]
 
-    @cached_property
-    def _code(self) -> Integers:
+    def _written(self) -> Program:
         program = Program(self.dimension)
         self.write(program)
-        return program.code()
+        return program
+
+    @cached_property
+    def _code(self) -> Integers:
+        return self._written().code()
+
+    @cached_property
+    def _point_code(self) -> tuple[Integers, int]:
+        program = self._written()
+        return program.code(one_point=True), program.row_count
+
+    def for_one_point(self) -> tuple[Integers, Floats]:
+        """The code and a new workspace for `run_point`."""
+        code, row_count = self._point_code
+        return code, empty(row_count)
 
     def __call__(self, points: Floats, noise: Floats | None = None) -> Floats:
         count, dimension = points.shape

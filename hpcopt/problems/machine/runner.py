@@ -13,17 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hpcopt.arrays import Floats, Integers
+from hpcopt.kernels.addresses import FLOATS, floats_at
 from hpcopt.kernels.compiler import callback, inline, kernel
 from hpcopt.kernels.lanes import WIDTH, Lanes
 from hpcopt.problems.machine.pointers import (
-    FORMULA,
+    ROWS,
     SQUARE,
-    TRANSFORM,
     Constants,
     Rows,
     call_step,
-    floats_at,
     rows_at,
+    rows_from,
+    step_signature,
     transpose_square,
 )
 
@@ -40,7 +41,12 @@ class Step:
 
     @cached_property
     def compiled(self) -> Any:
-        return callback(self.function, FORMULA if self.is_formula else TRANSFORM)
+        return callback(self.function, step_signature(ROWS, self.is_formula))
+
+    @cached_property
+    def compiled_for_one_point(self) -> Any:
+        """The same operations on floats, which give the bits of a lane."""
+        return callback(self.function, step_signature(FLOATS, self.is_formula))
 
 
 class Instruction(NamedTuple):
@@ -77,11 +83,11 @@ def _load_tile(source: int, count: int, dimension: int, target: int) -> None:
 
 
 @inline
-def _run_tile(code: Integers, workspace: int) -> None:
-    rows_at(workspace)[VALUE_ROW] = 0.0
+def run_steps(code: Integers, rows: Rows) -> None:
+    rows[VALUE_ROW] = 0.0
     for at in range(HEADER, HEADER + FIELDS * code[0], FIELDS):
         address, is_formula, size = code[at], code[at + 1], code[at + 3]
-        z, out = rows_at(workspace + code[at + 2] * ROW_BYTES), rows_at(workspace + code[at + 5] * ROW_BYTES)
+        z, out = rows_from(rows, code[at + 2]), rows_from(rows, code[at + 5])
         c = floats_at(np.int64(code.ctypes.data) + FLOAT_BYTES * code[at + 4])
         if is_formula:
             out[0] += call_step(address, (z, size, c))
@@ -102,19 +108,30 @@ def run_code(code: Integers, points: Floats, noise: Floats, values: Floats) -> N
         _load_tile(source, size, dimension, workspace + FIRST_POINT_ROW * ROW_BYTES)
         for lane in range(WIDTH):
             cells[NOISE_ROW * WIDTH + lane] = noise[first + lane] if first + lane < len(noise) else 0.0
-        _run_tile(code, workspace)
+        run_steps(code, rows_at(workspace))
         for lane in range(size):
             values[first + lane] = cells[VALUE_ROW * WIDTH + lane]
     memory[0] = 0.0  # Numba frees an array after its last use by name
 
 
-def assemble(instructions: Sequence[Instruction], row_count: int) -> Integers:
+@inline
+def run_point(code: Integers, point: Floats, workspace: Floats) -> float:
+    """For code that is assembled for one point, without noise. The workspace has an entry for each row."""
+    workspace[NOISE_ROW] = 0.0
+    for j in range(len(point)):
+        workspace[FIRST_POINT_ROW + j] = point[j]
+    run_steps(code, floats_at(np.int64(workspace.ctypes.data)))
+    return workspace[VALUE_ROW]
+
+
+def assemble(instructions: Sequence[Instruction], row_count: int, one_point: bool = False) -> Integers:
     """Compiles or loads the steps, and lays out the code in one array, because each argument slows a call.
 
     It holds the numbers of steps and of rows, the fields of each step, and the bits of the constants.
     """
     fields, at = [len(instructions), row_count], HEADER + FIELDS * len(instructions)
     for step, source, constants, target in instructions:
-        fields += [step.compiled.address, step.is_formula, source.start, len(source), at, target.start]
+        compiled = step.compiled_for_one_point if one_point else step.compiled
+        fields += [compiled.address, step.is_formula, source.start, len(source), at, target.start]
         at += len(constants)
     return np.concatenate([fields, *(entry.constants.view(np.int64) for entry in instructions)], dtype=np.int64)

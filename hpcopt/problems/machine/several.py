@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from hpcopt.arrays import Floats, Integers
+from hpcopt.kernels.addresses import floats_at
 from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.lanes import WIDTH
-from hpcopt.problems.machine.pointers import floats_at
+from hpcopt.problems.machine.pointers import rows_at
 from hpcopt.problems.machine.program import Program, Vector
-from hpcopt.problems.machine.runner import FIRST_POINT_ROW, FLOAT_BYTES, ROW_BYTES, _load_tile, _run_tile
+from hpcopt.problems.machine.runner import FIRST_POINT_ROW, FLOAT_BYTES, ROW_BYTES, _load_tile, run_steps
 
 
 @kernel
@@ -26,7 +27,7 @@ def run_for_rows(code: Integers, points: Floats, first_row: int, out: Floats) ->
         size = min(WIDTH, count - first)
         source: Any = np.int64(points.ctypes.data) + FLOAT_BYTES * first * dimension
         _load_tile(source, size, dimension, workspace + FIRST_POINT_ROW * ROW_BYTES)
-        _run_tile(code, workspace)
+        run_steps(code, rows_at(workspace))
         for lane in range(size):
             for row in range(out.shape[1]):
                 out[first + lane, row] = results[row * WIDTH + lane]

@@ -10,6 +10,7 @@ import hpcopt
 from hpcopt.competitions import COMPETITIONS
 from hpcopt.problems.catalog import SUITES, find_definition, find_family
 from support.cec_reference import POINTS, reference_values, relative_errors, skip_without_data
+from support.one_point import one_by_one
 
 FAR_POINTS = np.isin(POINTS, ["uniform1", "uniform2", "uniform3", "origin", "corner"])
 OWN_SUITES = [name for name, rules in COMPETITIONS.items() if not rules.functions_of]
@@ -66,6 +67,7 @@ def test_a_points_bits_do_not_depend_on_its_batch(suite, dimension):
         for size in (1, 2, 4, 15, 16, 17, 20, 33, 70):
             chosen = rng.permutation(70)[:size]
             assert values(points[chosen], noise[chosen]).tobytes() == whole[chosen].tobytes(), function.name
+        assert one_by_one(values, points).tobytes() == values(points, None).tobytes(), function.name
         assert np.array_equal(points, untouched)
 
 

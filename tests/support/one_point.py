@@ -1,0 +1,10 @@
+"""A CEC function's values as the evaluator's shortcut computes them, one point after another."""
+
+import numpy as np
+
+from hpcopt.problems.machine.runner import run_point
+
+
+def one_by_one(function, points):
+    code, workspace = function.for_one_point()
+    return np.array([run_point(code, point, workspace) for point in points])
