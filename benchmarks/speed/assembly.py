@@ -21,7 +21,7 @@ def hot_kernels() -> dict[str, str]:
     """Their assembly, by name. The imports wait until the cache is empty, as Numba has no assembly of cached code."""
     from hpcopt.algorithms.operators import attraction, variation
     from hpcopt.problems.machine import formulas, linear
-    from hpcopt.search import clipping
+    from hpcopt.search import evaluator
 
     for method in ("jde", "aefa"):
         hpcopt.minimize(hpcopt.problem("cec2014/9", 50), method=method, budget=500)
@@ -29,7 +29,7 @@ def hot_kernels() -> dict[str, str]:
         linear.multiply,
         *(getattr(formulas, name) for name in ("rastrigin", "weierstrass", "schwefel", "katsuura")),
     ]
-    kernels = [variation._mutate, variation._cross, attraction.attract, clipping.clip]
+    kernels = [variation._mutate, variation._cross, attraction.attract, evaluator._at_once]
     assembly = {step.function.__name__: step.compiled._library.get_asm_str() for step in steps}
     return assembly | {kernel.__name__.strip("_"): kernel.inspect_asm(kernel.signatures[0]) for kernel in kernels}
 

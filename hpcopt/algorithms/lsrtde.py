@@ -9,6 +9,7 @@ succeed, so such a generation is evaluated in several batches. In one batch it w
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -19,11 +20,11 @@ from hpcopt.algorithms.operators.adaptation import lehmer_mean
 from hpcopt.algorithms.operators.credit import any_gain
 from hpcopt.algorithms.operators.donors import PARENT
 from hpcopt.algorithms.operators.success_history import Cells, check_final_population, linear_size
-from hpcopt.algorithms.operators.survival import replace_worst
+from hpcopt.algorithms.operators.survival import replace_worst_rows
 from hpcopt.algorithms.operators.variation import REDRAW, Variation, cross_binomial, mutate_row, repair_row
-from hpcopt.algorithms.population import Population, copy_row
+from hpcopt.algorithms.population import Population, close_ranks, copy_row
 from hpcopt.arrays import Floats, Integers
-from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.elementary import exp, log
 from hpcopt.kernels.generator import address_of, next_below, next_normals
 from hpcopt.kernels.stream import Stream, reserve, uniform_at
@@ -60,7 +61,7 @@ class Lsrtde(Algorithm[Parameters]):
         self.memory = np.ones(self.parameters.memory)
         self.success_rate = 0.5
         self.rankings = self.newest.ranking(), self.population.ranking()
-        self._winners = self.population.copy()
+        self._winners, self._drawn = self.population.copy(), _room_for_draws(self.size)
         self.gains, self.crossed = np.empty(self.size), np.empty(self.size)  # of each trial of a generation
 
     def step(self, evaluate: Evaluate) -> None:
@@ -69,9 +70,15 @@ class Lsrtde(Algorithm[Parameters]):
         _learn_cr(self.memory, self.crossed, self.gains, len(f))
 
     def draw(self) -> tuple[Floats, Floats, Integers]:
-        """F, CR and the donors. The best points are numbered after the newest."""
+        """F, CR and the donors, which the next draw overwrites. The best points are numbered after the newest."""
         newest, top = self.rankings
-        return _draw(address_of(self.rng), self.stream, newest, top, self.success_rate, self.mean_f, self.memory)
+        if len(top) != len(self._drawn[0]):
+            self._drawn = _room_for_draws(len(top))
+        f, cr, donors = self._drawn
+        _draw(
+            address_of(self.rng), self.stream, newest, top, self.success_rate, self.mean_f, self.memory, f, cr, donors
+        )
+        return self._drawn
 
     @property
     def mean_f(self) -> float:
@@ -80,7 +87,8 @@ class Lsrtde(Algorithm[Parameters]):
     def compete(self, evaluate: Evaluate, f: Floats, cr: Floats, donors: Integers) -> None:
         """The trials that are no worse than their parents enter both populations, which then shrink."""
         newest, won, size, count = self.newest, self._winners, len(f), 0
-        batches = math.ceil(min(size, self.success_rate / self.parameters.lag)) or 1
+        turnover = self.success_rate / self.parameters.lag
+        batches = 1 if turnover <= 1 else math.ceil(turnover) if turnover < size else size
         for batch in range(batches):
             first = batch * size // batches
             trials, values = evaluate(self.make_trials(f, cr, donors, first, (batch + 1) * size // batches))
@@ -89,9 +97,17 @@ class Lsrtde(Algorithm[Parameters]):
                 won.points, won.values, count,
             )  # fmt: skip
         self.success_rate = count / size
-        replace_worst(self.population, self.rankings[1], won.points, won.values[:count])
-        size = linear_size(self.size, self.parameters.final_population, self.progress)
-        self.rankings = newest.shrink(size), self.population.shrink(size)
+        top, (newest_ranking, top_ranking) = self.population, self.rankings
+        left = linear_size(self.size, self.parameters.final_population, self.progress)
+        if count or left < size:
+            _survive(
+                newest.points, newest.values, newest_ranking, top.points, top.values, top_ranking,
+                won.points, won.values, count, left if left < size else size,
+            )  # fmt: skip
+        if left < size:
+            self.rankings = newest_ranking[:left], top_ranking[:left]
+            for members in newest, top:
+                members.points, members.values = members.points[:left], members.values[:left]
 
     def make_trials(self, f: Floats, cr: Floats, donors: Integers, first: int, end: int) -> Floats:
         """Those from `first` to `end`. `crossed` gets the share of each that crossover really took from its mutant."""
@@ -117,6 +133,11 @@ class Lsrtde(Algorithm[Parameters]):
         }
 
 
+def _room_for_draws(size: int) -> tuple[Floats, Floats, Integers]:
+    return np.empty(size), np.empty(size), np.empty((size, 7), np.int64)
+
+
+@lru_cache(maxsize=4096)  # a small population has few rates, and a look-up is cheaper than a kernel's call
 @kernel
 def _mean_f(success_rate: float) -> float:
     return 0.4 + 0.25 * (1 - 2 / (exp(10 * success_rate) + 1))  # tanh(5·SR)
@@ -131,29 +152,31 @@ def _draw(
     success_rate: float,
     mean_f: float,
     memory: Floats,
-) -> tuple[Floats, Floats, Integers]:
-    size = len(top_ranking)
-    f, cr = _draw_f_and_cr(generator, size, mean_f, memory)
-    leaders = max(2, int(size * 0.7 * exp(-7 * success_rate)))
-    return f, cr, _draw_donors(stream, newest_ranking, top_ranking, leaders)
+    f: Floats,
+    cr: Floats,
+    donors: Integers,
+) -> None:
+    _draw_f_and_cr(generator, mean_f, memory, f, cr)
+    leaders = max(2, int(len(f) * 0.7 * exp(-7 * success_rate)))
+    _draw_donors(stream, newest_ranking, top_ranking, leaders, donors)
 
 
-@kernel
-def _draw_f_and_cr(generator: int, size: int, mean: float, memory: Floats) -> tuple[Floats, Floats]:
+@inline
+def _draw_f_and_cr(generator: int, mean: float, memory: Floats, f: Floats, cr: Floats) -> None:
     """F ~ N(m_F, 0.02²), and CR ~ N(M_CR, 0.05²) for a random cell."""
-    f, cr = next_normals(generator, size, mean, 0.02), np.empty(size)
-    for i in range(size):
-        cr[i] = memory[next_below(generator, len(memory))]
-    for i, deviate in enumerate(next_normals(generator, size, 0.0, 0.05)):
+    for i, deviate in enumerate(next_normals(generator, len(f), mean, 0.02)):
+        f[i], cr[i] = deviate, memory[next_below(generator, len(memory))]
+    for i, deviate in enumerate(next_normals(generator, len(f), 0.0, 0.05)):
         cr[i] += deviate
-    return f, cr
 
 
-@kernel
-def _draw_donors(stream: Stream, newest_ranking: Integers, top_ranking: Integers, leaders: int) -> Integers:
+@inline
+def _draw_donors(
+    stream: Stream, newest_ranking: Integers, top_ranking: Integers, leaders: int, donors: Integers
+) -> None:
     """r-new-to-ptop/n/t: v = x_r^new + F·(x_pbest^top − x_r^new) + F·(x_r1^new − x_r2^top)."""
     size = len(top_ranking)
-    donors, ranks, draws = np.empty((size, 7), np.int64), np.empty(size), reserve(stream, 4 * size)
+    ranks, draws = np.empty(size), reserve(stream, 4 * size)
     for i in range(size):  # the inverse of the distribution, in a loop of its own so that it vectorises
         ranks[i] = -log(1 - uniform_at(draws, 4 * i + 2) * (1 - exp(-PRESSURE))) / PRESSURE
     for i in range(size):
@@ -165,7 +188,6 @@ def _draw_donors(stream: Stream, newest_ranking: Integers, top_ranking: Integers
         row = (parent, parent, size + pbest, r1, size + r2, parent, parent)
         for column in range(7):
             donors[i, column] = row[column]
-    return donors
 
 
 @kernel
@@ -217,6 +239,26 @@ def _select(
             winner_values[count] = values[i]
             count += 1
     return count, _overwrite_in_turn(newest, newest_values, oldest, winners[known:count], winner_values[known:count])
+
+
+@kernel
+def _survive(
+    newest: Floats,
+    newest_values: Floats,
+    newest_ranking: Integers,
+    top: Floats,
+    top_values: Floats,
+    top_ranking: Integers,
+    winners: Floats,
+    winner_values: Floats,
+    count: int,
+    size: int,
+) -> None:
+    """The `count` winners join the best. The best `size` of each population move to its first rows, and are ranked."""
+    replace_worst_rows(top, top_values, top_ranking, winners, winner_values[:count])
+    of_newest, of_top = close_ranks(newest, newest_values, size), close_ranks(top, top_values, size)
+    for rank in range(size):
+        newest_ranking[rank], top_ranking[rank] = of_newest[rank], of_top[rank]
 
 
 @kernel

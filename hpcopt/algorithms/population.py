@@ -47,7 +47,7 @@ class Population:
         if size >= len(values):
             return stable_order(values)
         self.points, self.values = points[:size], values[:size]
-        return _close_ranks(points, values, size)
+        return close_ranks(points, values, size)
 
 
 @inline
@@ -69,7 +69,7 @@ def _keep_better(points: Floats, values: Floats, trials: Floats, trial_values: F
 
 
 @kernel
-def _close_ranks(points: Floats, values: Floats, size: int) -> Integers:
+def close_ranks(points: Floats, values: Floats, size: int) -> Integers:
     """Moves the best `size` members to the first rows; returns their ranking there."""
     ranking, ranks, row = stable_order(values), np.empty(len(values), np.int64), 0
     for rank in range(len(values)):

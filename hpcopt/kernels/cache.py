@@ -4,6 +4,7 @@ It stands in for Numba's cache, whose index of numbered files can come to point 
 Numba's private interfaces, and `tests/kernels/test_numba_interfaces.py` names each.
 """
 
+import gc
 import pickle
 import sys
 from collections.abc import Callable
@@ -54,10 +55,13 @@ def keep_on_disk(dispatcher: Any) -> None:
     dispatcher._cache = cache = KernelCache(function, sources)
 
     def compile_and_release(*signature: Any) -> Any:
-        claimed = len(cache.claims)
+        claimed, collecting = len(cache.claims), gc.isenabled()
+        gc.disable()  # Numba's objects would set it off again and again, for a fifteenth of the time
         try:
             return compile_or_load(*signature)
         finally:
+            if collecting:
+                gc.enable()
             while len(cache.claims) > claimed:
                 cache.claims.pop().release()
 

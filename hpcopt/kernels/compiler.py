@@ -5,9 +5,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.ccallback import CFunc
+from numba.extending import register_jitable
 
 from hpcopt.kernels.cache import keep_on_disk
 from hpcopt.kernels.calls import BorrowingCompiler
+from hpcopt.kernels.helpers import HelperCompiler
 from hpcopt.kernels.leak import free_pass_managers
 
 free_pass_managers()
@@ -30,8 +32,11 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A small function that LLVM pastes into the kernels that call it, so that their loops still vectorise."""
-    return cast(Function, numba.njit(forceinline=True, **JIT_OPTIONS)(function))
+    """A small function that LLVM pastes into the kernels that call it, so that their loops still vectorise.
+
+    To Python it stays a plain function, which fails on an intrinsic. `kernel(function)` compiles it for Python too.
+    """
+    return cast(Function, register_jitable(forceinline=True, pipeline_class=HelperCompiler, **JIT_OPTIONS)(function))
 
 
 def callback(function: Callable[..., Any], signature: Any) -> Any:

@@ -1,11 +1,13 @@
 """Calling the objective on a batch from this process."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from hpcopt.arrays import Floats
+from hpcopt.problems.machine.program import CompiledFunction
 from hpcopt.problems.own.batches import Interrupted as Interrupted
 from hpcopt.problems.own.batches import TroubledBatch, attempt, joined
 from hpcopt.problems.own.batches import Watch as Watch
@@ -13,20 +15,20 @@ from hpcopt.problems.own.objective import Objective, PointObjective, unwatched
 from hpcopt.problems.problem import Problem
 from hpcopt.problems.readings import VALUE, excesses
 
-if TYPE_CHECKING:
-    from hpcopt.problems.machine.program import CompiledFunction
-
 # (points, noise) -> values, in the user's sign. The values may stop short, after one that reaches stop_error.
 # Where an evaluation failed, or something ended the batch early, it raises a TroubledBatch with what there is.
 # A constrained problem has readings in place of values.
 BatchObjective = Callable[[Floats, Floats | None], Floats]
 
 
-class Compiled(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Compiled:
     """A function that kernels may run themselves, if `watch` is called now and then."""
 
-    function: "CompiledFunction"
+    function: CompiledFunction
     watch: Watch
+    keeps: Callable[[int], bool]  # whether the evaluator may compute a batch of so many points itself
+    note: Callable[[Floats, Floats], None]  # it then reports the points and values here
 
 
 class OutOfTime(Exception):
@@ -83,8 +85,9 @@ def local_objective(
         return reaches(problem, stop_error, answer) or (seconds_left is not None and seconds_left() <= 0)
 
     built_in.one = built_in_at  # type: ignore[attr-defined]
-    if hasattr(function, "for_one_point") and not problem.noise:
-        built_in.compiled = Compiled(cast("CompiledFunction", function), watch)  # type: ignore[attr-defined]
+    is_plain = not (problem.noise or problem.maximize)
+    if is_plain and isinstance(function, CompiledFunction) and function.dimension == problem.dimension:
+        built_in.compiled = Compiled(function, watch, bool, lambda points, values: watch())  # type: ignore[attr-defined]
     objective: BatchObjective = built_in
     if isinstance(function, Objective):
         evaluate, last = function.evaluate, None if stop_error is None and seconds_left is None else is_last

@@ -1,10 +1,9 @@
 """The books of one run, exact to the evaluation: the best point, the trace and the targets reached."""
 
 import numpy as np
-from numba.extending import register_jitable
 
 from hpcopt.arrays import Floats, Integers
-from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.search.failed_evaluations import FailedEvaluations
 
 LARGEST = np.finfo(np.float64).max
@@ -41,7 +40,7 @@ class BestSoFar:
 
     def enter(self, points: Floats, values: Floats) -> int:
         """Enters a batch up to the evaluation that ends the run, and makes `values` fit for an algorithm."""
-        return enter_batch(points, values, self._counts, self._levels)
+        return _enter(points, values, self._counts, self._levels)
 
     @property
     def arrays(self) -> tuple[Integers, Floats]:
@@ -80,7 +79,7 @@ class BestSoFar:
         return np.where(self.grid <= self.evaluations, self.best_on_grid, self.best)
 
 
-@register_jitable
+@inline
 def _tables(counts: Integers, levels: Floats) -> tuple[Integers, Integers, Floats, Floats, Floats]:
     """The grid, the evaluation that reached each target (or 0), the best on the grid, the targets, the best point."""
     size = counts[GRID_SIZE]
@@ -89,7 +88,7 @@ def _tables(counts: Integers, levels: Floats) -> tuple[Integers, Integers, Float
     return grid, reached_at, best_on_grid, rest[: len(reached_at)], rest[len(reached_at) :]
 
 
-@kernel
+@inline
 def enter_batch(points: Floats, values: Floats, counts: Integers, levels: Floats) -> int:
     grid, reached_at, best_on_grid, targets, best_point = _tables(counts, levels)
     verdict, best_row = GO_ON, -1
@@ -117,3 +116,6 @@ def enter_batch(points: Floats, values: Floats, counts: Integers, levels: Floats
         for j in range(len(best_point)):
             best_point[j] = points[best_row, j]
     return verdict
+
+
+_enter = kernel(enter_batch)

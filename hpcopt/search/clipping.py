@@ -1,10 +1,10 @@
 """Keeping points in the box."""
 
 from hpcopt.arrays import Floats
-from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.compiler import inline
 
 
-@kernel
+@inline
 def clip(points: Floats, box: Floats, inside: Floats) -> None:
     """A NaN coordinate fails the first comparison, and so becomes the lower bound. `inside` may be `points`."""
     for i in range(len(inside)):

@@ -6,13 +6,15 @@ import numpy as np
 from numpy import ascontiguousarray, empty  # a small batch would notice the look-ups
 
 from hpcopt.algorithms.base import BudgetClock
-from hpcopt.arrays import Floats
+from hpcopt.arrays import Floats, Integers
+from hpcopt.kernels.compiler import kernel
+from hpcopt.problems.machine.runner import run_tiles
 from hpcopt.problems.own.batches import FAILED, TroubledBatch
 from hpcopt.problems.own.failure import RUN_FAULTS
 from hpcopt.problems.own.objective import Objective
 from hpcopt.problems.problem import Problem
 from hpcopt.search.batch_objective import BatchObjective, OutOfTime, compiled_of
-from hpcopt.search.best_so_far import LARGEST, REACHED_STOP_ERROR, STAGNATED, BestSoFar
+from hpcopt.search.best_so_far import LARGEST, REACHED_STOP_ERROR, STAGNATED, BestSoFar, enter_batch
 from hpcopt.search.clipping import clip
 from hpcopt.search.failed_evaluations import HOPELESS
 from hpcopt.search.streams import Streams
@@ -40,6 +42,7 @@ class Evaluator:
         self._box = np.array([problem.lower, problem.upper], np.float64)
         if not problem.bounded:
             self._box[0], self._box[1] = -LARGEST, LARGEST
+        self._compiled, self._arrays = compiled_of(objective), best_so_far.arrays
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         if self.stop:
@@ -57,7 +60,15 @@ class Evaluator:
         inside = empty(shape)
         if count == 0:
             return inside, empty(0)
-        clip(points, self._box, inside)
+        if (compiled := self._compiled) and compiled.keeps(count):
+            values, (counts, levels) = empty(count), self._arrays
+            verdict = _at_once(points, self._box, compiled.function.code, counts, levels, inside, values)
+            clock.evaluations += count
+            compiled.note(inside, values)
+            if verdict or count == left:
+                self._end(verdict)
+            return inside, values
+        _clip(points, self._box, inside)
         noise = None if self._noise_rng is None else self._problem.draw_noise(self._noise_rng, count)
         try:
             values = self._objective(inside, noise)
@@ -71,10 +82,9 @@ class Evaluator:
         """For a `Hatch` with these buffers, if the objective is compiled."""
         from hpcopt.search.shortcut import CompiledShortcut  # which few runs need
 
-        compiled = compiled_of(self._objective)
-        if compiled is None or self.stop:
+        if self._compiled is None or self.stop:
             return None
-        return CompiledShortcut(compiled, points, values, self._box, self._best_so_far, self._clock, self._end)
+        return CompiledShortcut(self._compiled, points, values, self._box, self._best_so_far, self._clock, self._end)
 
     def _enter(self, points: Floats, values: Floats) -> Floats:
         verdict, clock = self._best_so_far.enter(points, values), self._clock
@@ -111,3 +121,16 @@ class Evaluator:
         if self.stop:
             raise RunFinished
         return values
+
+
+_clip = kernel(clip)
+
+
+@kernel
+def _at_once(
+    points: Floats, box: Floats, code: Integers, counts: Integers, levels: Floats, inside: Floats, values: Floats
+) -> int:
+    """The three steps of a batch in one call. In few dimensions, the calls cost more than the steps."""
+    clip(points, box, inside)
+    run_tiles(code, inside, values[:0], values)
+    return enter_batch(inside, values, counts, levels)

@@ -8,6 +8,7 @@ import struct
 import time
 import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -92,8 +93,17 @@ class Journals:
                 self.flush()
             return value
 
+        def note(points: Floats, values: Floats) -> None:
+            self._count(journal.note(_hash(points), values))
+            self._watch()
+
         at_point, pack, perf_counter = point_objective(objective), ONE_POINT.pack, time.perf_counter
-        journalled.one, journalled.compiled = one, compiled_of(objective)  # type: ignore[attr-defined]
+        if compiled := compiled_of(objective):
+            keeps = compiled.keeps
+            compiled = replace(compiled, note=note)
+            if journal.replaying:
+                compiled = replace(compiled, keeps=lambda count: not journal.replaying and keeps(count))
+        journalled.one, journalled.compiled = one, compiled  # type: ignore[attr-defined]
         return journalled
 
     def _count(self, new_bytes: int) -> None:

@@ -12,6 +12,7 @@ from hpcopt.algorithms.operators.combination import normal_combinations
 from hpcopt.algorithms.operators.levy import levy_steps
 from hpcopt.algorithms.operators.sliding_moments import SlidingMoments
 from hpcopt.errors import InputError
+from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.stream import new_stream
 from support.hand_driven import HandDriven, bowl
 
@@ -128,8 +129,9 @@ def test_gaapade_reshapes_its_factor_by_a_matrix_root():
 
 @pytest.mark.parametrize("count", [4, 5])
 def test_gaapade_compares_mean_and_median_as_numpy_does(count):
+    compare = kernel(gaapade._mean_is_at_most_median)
     for values in np.random.default_rng(0).normal(size=(200, count)):
-        assert gaapade._mean_is_at_most_median(values) == (values.mean() <= np.median(values))
+        assert compare(values) == (values.mean() <= np.median(values))
 
 
 @pytest.mark.parametrize(("skew", "rank"), [(-1, 0.1), (1, 0.5)])

@@ -3,6 +3,7 @@
 import pickle
 import re
 from pathlib import Path
+from unittest import mock
 
 import numba
 import numpy as np
@@ -12,6 +13,7 @@ from numba.core import serialize, types
 from numba.core.caching import NullCache
 from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 
 import hpcopt
 from hpcopt.kernels import cache, calls, compiler, target
@@ -79,6 +81,19 @@ def test_the_wrapper_of_a_kernel_borrows_arrays_and_unpickles_no_class():
     usual, borrowing = wrapper_code(), wrapper_code(pipeline_class=calls.BorrowingCompiler)
     for name in ("@NRT_adapt_ndarray_from_python(", "@numba_unpickle("):
         assert borrowing.count(name) < usual.count(name)
+
+
+def test_a_helper_gets_no_machine_code_of_its_own_and_its_caller_runs():
+    @compiler.inline
+    def helper_without_code(x):
+        return 2 * x
+
+    engine, added = cpu_target.target_context.codegen(), []
+    own = engine._add_module
+    with mock.patch.object(engine, "_add_module", lambda module: (added.append(module.name), own(module))[1]):
+        assert numba.njit(lambda x: helper_without_code(x) + 1)(3) == 7
+    assert added
+    assert not [name for name in added if "helper" in name.rpartition(".")[2]]
 
 
 def test_the_settings_that_enter_a_key_exist():

@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hpcopt.kernels.stream import below, fill_normal, fill_uniform, new_stream, normal, normal_deviates, uniform
+from hpcopt.kernels import stream as draws
+from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.stream import fill_normal, fill_uniform, new_stream, normal_deviates
+
+below, normal, uniform = map(kernel, (draws.below, draws.normal, draws.uniform))
 
 
 def drawn(fill, count, seed=0):

@@ -1,7 +1,13 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 
+from hpcopt.job.job import load_job
+from hpcopt.job.search_factory import SearchFactory
 from hpcopt.problems.own.batches import FAILED, Interrupted, TroubledBatch, attempt, failed
+from hpcopt.search import evaluator
+from hpcopt.search.batch_objective import local_objective
 from hpcopt.search.journal import Journals, _hash
 
 BATCHES = np.random.default_rng(0).random((12, 5, 3))
@@ -85,3 +91,24 @@ def test_failures_and_a_batch_that_was_cut_short_come_back_from_the_journal(path
         assert (trouble.first_failure, trouble.error) == ("it divergéd", None)
         assert failed(trouble.values).tolist() == [False, True, False, True, False]
     assert asked == [[0, 1, 2, 3, 4], [2, 3, 4]]
+
+
+def test_batches_that_the_evaluator_computed_itself_are_replayed_and_the_rest_noted(path, write_job):
+    job = load_job(write_job(algorithms='["jde"]', problems='["cec2014/4"]', dimensions=10, budget=3000))
+    factory, mismatches, fresh = SearchFactory(job.cases[0], 0), [], []
+
+    def launch(until):
+        journals = Journals(lambda island: path, lambda: None, lambda: mismatches.append(until))
+        search = factory.whole(0, journals.around(local_objective(factory.problem, None)))
+        with mock.patch("hpcopt.search.evaluator._at_once", wraps=evaluator._at_once) as computed:
+            search.advance(until)
+        journals.flush()
+        fresh.append(computed.call_count)
+        return search.best_so_far.trace.tobytes()
+
+    launch(9)
+    resumed, replayed = launch(None), launch(None)
+    path.unlink()
+    assert resumed == replayed == launch(None)
+    assert fresh == [10, 19, 0, 30]  # the batch that finds the journal's end takes the objective's own way
+    assert not mismatches

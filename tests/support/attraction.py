@@ -9,8 +9,8 @@ def coming_weights(stream, size, attractors, dimension):
     """r[particle, attractor, coordinate], and the stream as it will be after them."""
     stream, count = stream.copy(), -(-attractors // 4) * dimension
     with np.errstate(over="ignore"):
-        block = reserve.py_func(stream, count)
-        words = np.array([bits_at.py_func(block, n) for n in range(count)])
+        block = reserve(stream, count)
+        words = np.array([bits_at(block, n) for n in range(count)])
     weights = []
     for _ in range(size):
         weights.append(words.view(np.uint16).reshape(-1, dimension)[:attractors] / 2**16)

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from hpcopt.kernels.compiler import kernel
 from hpcopt.problems.machine.runner import run_point
+
+compiled_run_point = kernel(run_point)
 
 
 def one_by_one(function, points):
     code, workspace = function.for_one_point()
-    return np.array([run_point(code, point, workspace) for point in points])
+    return np.array([compiled_run_point(code, point, workspace) for point in points])

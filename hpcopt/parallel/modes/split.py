@@ -2,6 +2,7 @@
 
 import warnings
 from collections import deque
+from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -39,7 +40,8 @@ class BatchSplitter:
         self._seeded_by_batch = isinstance(problem.values, Objective) and not problem.pointwise
         self._can_split = True
         self._extra = 0  # points that this rank takes beyond an even share, since the others also wait for messages
-        self.one, self.compiled = point_objective(objective), compiled_of(objective)
+        self.one, compiled = point_objective(objective), compiled_of(objective)
+        self.compiled = compiled and replace(compiled, keeps=self._payoff.is_slight)
 
     def __call__(self, points: Floats, noise: Floats | None) -> Floats:
         payoff, count, started = self._payoff, len(points), perf_counter()

@@ -83,7 +83,7 @@ class CompiledFunction:
         return program
 
     @cached_property
-    def _code(self) -> Integers:
+    def code(self) -> Integers:
         return self._written().code()
 
     @cached_property
@@ -101,7 +101,7 @@ class CompiledFunction:
         if dimension != self.dimension:
             raise ValueError(f"expected points of dimension {self.dimension}, not {dimension}")
         values = empty(count)
-        run_code(self._code, ascontiguousarray(points, FLOAT), NO_NOISE if noise is None else noise, values)
+        run_code(self.code, ascontiguousarray(points, FLOAT), NO_NOISE if noise is None else noise, values)
         return values
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -95,8 +95,8 @@ def run_steps(code: Integers, rows: Rows) -> None:
             call_step(address, (z, size, c, out))
 
 
-@kernel
-def run_code(code: Integers, points: Floats, noise: Floats, values: Floats) -> None:
+@inline
+def run_tiles(code: Integers, points: Floats, noise: Floats, values: Floats) -> None:
     """Empty noise means none. The points must be contiguous."""
     count, dimension = points.shape
     memory = np.empty((code[1] + 1) * WIDTH)
@@ -112,6 +112,9 @@ def run_code(code: Integers, points: Floats, noise: Floats, values: Floats) -> N
         for lane in range(size):
             values[first + lane] = cells[VALUE_ROW * WIDTH + lane]
     memory[0] = 0.0  # Numba frees an array after its last use by name
+
+
+run_code = kernel(run_tiles)
 
 
 @inline

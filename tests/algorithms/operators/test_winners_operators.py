@@ -9,6 +9,7 @@ from hpcopt.algorithms.operators.rank_pressure import exponential_rank, linear_r
 from hpcopt.algorithms.operators.valued_archive import ValuedArchive
 from hpcopt.algorithms.operators.variation import MIDPOINT, Variation
 from hpcopt.algorithms.population import Population
+from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.stream import new_stream
 from support.hand_driven import HandDriven
 
@@ -21,9 +22,9 @@ def stream():
 @pytest.mark.parametrize(
     ("draw", "setting", "weights"),
     [
-        (linear_rank, 6, 6.0 - np.arange(6)),
-        (linear_rank, 2, 6.0 - np.arange(2)),
-        (exponential_rank, 3.0, np.exp(-3 * np.arange(6) / 6)),
+        (kernel(linear_rank), 6, 6.0 - np.arange(6)),
+        (kernel(linear_rank), 2, 6.0 - np.arange(2)),
+        (kernel(exponential_rank), 3.0, np.exp(-3 * np.arange(6) / 6)),
     ],
 )
 def test_ranks_are_drawn_by_their_weights(stream, draw, setting, weights):
@@ -105,7 +106,8 @@ def test_better_members_get_lower_crossover_rates(stream):
 
 
 def test_pressed_donors_differ_and_use_the_archive_by_its_chance(stream):
-    pbest, r1, r2 = np.transpose([pressed_donors(stream, 3, np.array([3, 1, 0, 2]), 2, 5, 0.3) for _ in range(2000)])
+    draw = kernel(pressed_donors)
+    pbest, r1, r2 = np.transpose([draw(stream, 3, np.array([3, 1, 0, 2]), 2, 5, 0.3) for _ in range(2000)])
     assert (pbest == 1).all()
     assert set(r1) == {0, 2, 3}
     assert set(r2) == {0, 2, 4, 5, 6, 7, 8}
