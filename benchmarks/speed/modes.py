@@ -1,4 +1,4 @@
-"""What `split` and `islands` gain from a second rank. It needs two idle cores and about five minutes.
+"""What `split` and `islands` gain from a second rank. It needs two idle cores and about nine minutes.
 
 python -m benchmarks.speed modes [split] [islands] [--repeats N] [--seconds S]
 
@@ -74,6 +74,9 @@ SETTINGS: dict[str, list[Setting]] = {
         built_in(9, "jde", 20_000, 100),
     ],
 }
+# Repeats and seconds. Islands run at the pace of the slower core, so they need many tries to find both undisturbed.
+# A split needs longer runs, since it first tries out whether sharing pays.
+ROUNDS = {"split": (8, 1.5), "islands": (20, 0.5)}
 
 
 def run_seconds(job: dict[str, Any], folder: Path, ranks: Ranks) -> float:
@@ -120,8 +123,8 @@ def measure(mode: str, setting: Setting, folder: Path, world: Ranks, repeats: in
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("modes", nargs="*", default=list(SETTINGS), help="default: both")
-    parser.add_argument("--repeats", type=int, default=4)
-    parser.add_argument("--seconds", type=float, default=1.5, help="of a run on one rank")
+    parser.add_argument("--repeats", type=int, help="default: 8 for split, 20 for islands")
+    parser.add_argument("--seconds", type=float, help="of a run on one rank; default: 1.5 for split, 0.5 for islands")
     arguments, world = parser.parse_args(), find_world()
     if world.size == 1:
         sys.exit(
@@ -136,8 +139,9 @@ def main() -> None:
         show = partial(print, flush=True) if world.rank == 0 else lambda line: None
         show("| Mode | Objective | Algorithm, members | Two ranks | Two cores |\n|---|---|---|--:|--:|")
         for mode in arguments.modes:
+            repeats, seconds = arguments.repeats or ROUNDS[mode][0], arguments.seconds or ROUNDS[mode][1]
             for setting in SETTINGS[mode]:
-                show(f"| {' | '.join(measure(mode, setting, folder, world, arguments.repeats, arguments.seconds))} |")
+                show(f"| {' | '.join(measure(mode, setting, folder, world, repeats, seconds))} |")
         world.barrier()
 
 

@@ -9,6 +9,8 @@ from annotated_types import Ge
 from hpcopt.algorithms.base import Algorithm, Evaluate
 from hpcopt.algorithms.operators.donors import CURRENT_TO_RAND_1, GOAL, RAND_1, RAND_2, A, B
 from hpcopt.algorithms.operators.variation import REFLECT, Variation
+from hpcopt.algorithms.population import Population
+from hpcopt.arrays import Floats
 
 POOL = (RAND_1, RAND_2, CURRENT_TO_RAND_1)
 F = np.array([1.0, 1.0, 0.8])  # the three pairs of F and CR
@@ -26,11 +28,20 @@ class Code(Algorithm[Parameters]):
     verification = "no worse than Table 21 of Awad et al. (2017) on all 15 functions"
 
     def start(self, evaluate: Evaluate) -> None:
-        super().start(evaluate)
         self.variation = Variation(self, REFLECT, brood=len(POOL))
+        first = self.variation.buffer[: self.size]  # an array of their own would leave a gap that no batch fits
+        first[:] = self.initial_points(self.size)
+        self.population = Population(*evaluate(first))
         self.members = np.arange(self.size)  # no strategy of the pool needs a ranking
 
     def step(self, evaluate: Evaluate) -> None:
+        trials, values = evaluate(self._trials())
+        for first in reversed(range(0, len(values), self.size)):  # the best of three survives, and the first in a tie
+            brood = slice(first, first + self.size)
+            self.population.keep_better(trials[brood], values[brood], or_equal=True)
+
+    def _trials(self) -> Floats:
+        """One for each member and strategy, with a random pair of F and CR."""
         points, count = self.population.points, len(POOL) * self.size
         donors = np.concatenate([mutation.donors(self.stream, self.members) for mutation in POOL])
         # The authors' code lets the donors of current-to-rand/1 coincide, and their results depend on it.
@@ -39,8 +50,4 @@ class Code(Algorithm[Parameters]):
         f, cr = F[pairs], CR[pairs]
         cr[-self.size :] = 1.0  # current-to-rand/1 has no crossover
         k = self.rng.random(count)  # scales its pull, and one of the two differences of rand/2
-        mutants = self.variation.mutate(points, donors, f, k)
-        trials, values = evaluate(self.variation.cross(points, donors, mutants, cr))
-        for first in reversed(range(0, count, self.size)):  # the best of the three survives, and the first in a tie
-            brood = slice(first, first + self.size)
-            self.population.keep_better(trials[brood], values[brood], or_equal=True)
+        return self.variation.cross(points, donors, self.variation.mutate(points, donors, f, k), cr)

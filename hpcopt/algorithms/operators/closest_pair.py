@@ -12,6 +12,7 @@ import numpy as np
 
 from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.prefetch import prefetch
 from hpcopt.kernels.sorting import stable_order
 
 FEW = 256  # so many are swept at once
@@ -24,12 +25,13 @@ def closest_pair(points: Floats, reach: float) -> tuple[int, int] | None:
     order = stable_order(points[:, 0].copy())
     best = reach * reach, -1, -1  # the square of the distance, and two places in `order`
     sets = [(np.arange(len(points)), 0)]
+    columns: dict[int, Floats] = {}  # in that order. One fits a cache, where the points do not
     while sets:
         places, axis = sets.pop()
         for column in _axes_after(axis, points.shape[1]) if len(places) > FEW else ():
-            x = points[order[places], column]
-            beyond = x - (x.min() / 2 + x.max() / 2)
-            halves = places[beyond <= math.sqrt(best[0]) * (1 + 1e-9)], places[beyond >= 0]
+            if column not in columns:
+                columns[column] = points[:, column].copy().take(order)
+            halves = _halves(columns[column], places, math.sqrt(best[0]) * (1 + 1e-9))
             if max(map(len, halves)) <= LARGEST_HALF * len(places):
                 sets += [(half, column) for half in halves]
                 break
@@ -46,9 +48,25 @@ def _axes_after(axis: int, dimension: int) -> Iterator[int]:
 
 
 @kernel
+def _halves(x: Floats, places: Integers, overlap: float) -> tuple[Integers, Integers]:
+    """The places below the middle of their range of x or within the overlap, and those above it."""
+    low, high = np.inf, -np.inf
+    for place in places:
+        low, high = min(low, x[place]), max(high, x[place])
+    lower, upper, below, above = np.empty(len(places), np.int64), np.empty(len(places), np.int64), 0, 0
+    for place in places:
+        beyond = x[place] - (low / 2 + high / 2)
+        lower[below] = upper[above] = place
+        below, above = below + (beyond <= overlap), above + (beyond >= 0)
+    return lower[:below], upper[:above]
+
+
+@kernel
 def _sweep(points: Floats, order: Integers, places: Integers, least: float) -> tuple[float, int, int]:
     """The least squared distance below `least` and the places of its pair, which are −1 if there is none."""
     first = second = -1
+    for place in places:
+        prefetch(points, order[place], 0)
     for k in range(len(places)):
         a = points[order[places[k]]]
         for m in range(k + 1, len(places)):

@@ -8,43 +8,57 @@ from hpcopt.arrays import Floats
 from hpcopt.parallel.world import Ranks, wait_for
 
 
-class Ferry:
-    """A parcel holds the number of migrants, room for their values, and room for their points."""
+class Parcel:
+    """One message: the number of migrants, room for their values, and room for their points."""
 
+    def __init__(self, migrants: int, dimension: int) -> None:
+        self.numbers = np.zeros(1 + migrants * (1 + dimension))
+        self._values, self._points = (
+            self.numbers[1 : 1 + migrants],
+            self.numbers[1 + migrants :].reshape(migrants, dimension),
+        )
+
+    def pack(self, offer: Population | None) -> Floats:
+        self.numbers[0] = count = len(offer) if offer else 0
+        if offer:
+            self._points[:count], self._values[:count] = offer.points, offer.values
+        return self.numbers
+
+    def unpack(self) -> Population:
+        count = int(self.numbers[0])
+        return Population(self._points[:count], self._values[:count])
+
+
+class Ferry:
     def __init__(self, group: Ranks, migrants: int, dimension: int) -> None:
         assert group.comm
         self._comm, self._idle, self._rank, self._size = group.comm, group.idle, group.rank, group.size
         self._migrants, self._dimension = migrants, dimension
+        self._sources: list[list[int]] = []
+        self._routes: list[tuple[int, int, Parcel]] = []  # from an island to a rank, for those sources
 
     def cross(
         self, sources: list[list[int]], offers: dict[int, Population], flags: list[bool]
     ) -> tuple[dict[int, Population], list[bool]]:
-        """The offers from other ranks that this rank's islands take from, and which flags any rank has raised."""
-        comm, rank, size = self._comm, self._rank, self._size
-        routes = {(source, island % size) for island, its_sources in enumerate(sources) for source in its_sources}
-        raised, parcels = np.array(flags, np.uint8), {}
+        """The offers from other ranks that this rank's islands take from, and which flags any rank has raised.
+
+        The next crossing overwrites those offers.
+        """
+        if sources != self._sources:
+            self._plan(sources)
+        comm, rank, raised = self._comm, self._rank, np.array(flags, np.uint8)
         requests = [comm.Iallreduce(MPI.IN_PLACE, raised, MPI.MAX)]
-        for source, to in sorted(route for route in routes if (route[0] % size == rank) != (route[1] == rank)):
+        for source, to, parcel in self._routes:
             if to == rank:  # messages between two ranks arrive in order, so they need no tag
-                parcels[source] = self._empty_parcel()
-                requests.append(comm.Irecv(parcels[source], source % size))
+                requests.append(comm.Irecv(parcel.numbers, source % self._size))
             else:
-                requests.append(comm.Isend(self._packed(offers.get(source)), to))
+                requests.append(comm.Isend(parcel.pack(offers.get(source)), to))
         wait_for(lambda: MPI.Request.Testall(requests), self._idle)
-        arrived = {source: self._unpacked(parcel) for source, parcel in parcels.items() if parcel[0]}
+        arrived = {source: parcel.unpack() for source, to, parcel in self._routes if to == rank and parcel.numbers[0]}
         return arrived, list(map(bool, raised.tolist()))
 
-    def _empty_parcel(self) -> Floats:
-        return np.zeros(1 + self._migrants * (1 + self._dimension))
-
-    def _packed(self, offer: Population | None) -> Floats:
-        parcel = self._empty_parcel()
-        if offer:
-            parcel[0] = len(offer)
-            room = self._unpacked(parcel)
-            room.points[:], room.values[:] = offer.points, offer.values
-        return parcel
-
-    def _unpacked(self, parcel: Floats) -> Population:
-        count = int(parcel[0])
-        return Population(parcel[1 + self._migrants :].reshape(-1, self._dimension)[:count], parcel[1 : 1 + count])
+    def _plan(self, sources: list[list[int]]) -> None:
+        rank, size = self._rank, self._size
+        routes = {(source, island % size) for island, its_sources in enumerate(sources) for source in its_sources}
+        own = sorted((source, to) for source, to in routes if (source % size == rank) != (to == rank))
+        self._sources, self._routes = sources, [(*route, Parcel(self._migrants, self._dimension)) for route in own]
