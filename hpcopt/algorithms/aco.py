@@ -37,14 +37,17 @@ class Aco(Algorithm[Parameters]):
 
     def start(self, evaluate: Evaluate) -> None:
         super().start(evaluate)
-        weights = exponentials(-0.5 * (np.arange(self.size) / (self.parameters.q * self.size)) ** 2)  # eq. 7
+        self.slots = np.arange(self.size)
+        weights = exponentials(-0.5 * (self.slots / (self.parameters.q * self.size)) ** 2)  # eq. 7
         self.edges = weights.cumsum() / weights.sum()  # eq. 8
-        self.ant_count = self.parameters.ants or max(2, self.size // 25)
-        self.hatch, self.ranking = Hatch(self.ant_count, self.dimension, self.clock), self.population.ranking()
+        self.ants = np.empty((self.parameters.ants or max(2, self.size // 25), self.dimension))
+        self._hatch, self._ranking = Hatch(self.ants, self.clock), self.population.ranking()
 
     def step(self, evaluate: Evaluate) -> None:
-        archive = self.population.points, self.population.values, self.ranking
-        self.hatch.run(evaluate, _generations, self.stream, *archive, self.edges, self.parameters.xi, self.ant_count)
+        if self._hatch.points is not self.ants or len(self._ranking) != len(self.population):  # a subclass resized one
+            self._hatch, self._ranking = Hatch(self.ants, self.clock), self.population.ranking()
+        archive = self.population.points, self.population.values, self._ranking
+        self._hatch.run(evaluate, _generations, self.stream, *archive, self.edges, self.parameters.xi, len(self.ants))
 
 
 @kernel
@@ -66,7 +69,7 @@ def _construct(stream: Stream, archive: Floats, ranking: Integers, edges: Floats
     size, dimension = archive.shape
     followers = np.zeros(size, np.int64)
     for _ in range(len(ants)):
-        followers[edges_passed(edges, uniform(stream))] += 1
+        followers[edges_passed(edges[:size], uniform(stream))] += 1
     fill_normal(stream, ants)
     ant = 0
     for rank, guide in enumerate(ranking):

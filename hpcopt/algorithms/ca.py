@@ -51,11 +51,18 @@ class Ca(Algorithm[Parameters]):
             self.remembered += 1
         sources = _spin(self.stream, self.wheel, self.size)
         self.beliefs.influence(population.points, ranking, sources, trials)
-        _search_near(self.stream, self.past_bests[: self.remembered], self.beliefs.steps, sources, trials)
+        recalling = (sources == HISTORY).nonzero()[0]
+        trials[recalling] = self.search_near_past_bests(len(recalling))
         _repair(self.stream, population.points, trials, self.variation.box)
         trials, values = evaluate(trials)
         self.beliefs.learn(population, sources, trials, values)
         population.keep_better(trials, values)
+        self.resize_wheel(sources, values)
+
+    def search_near_past_bests(self, count: int) -> Floats:
+        return _search_near(self.stream, self.past_bests[: self.remembered], self.beliefs.steps, count)
+
+    def resize_wheel(self, sources: Integers, values: Floats) -> None:
         _resize_wheel(self.wheel, sources, values)
 
     def on_replaced(self, indices: Integers) -> None:
@@ -74,18 +81,15 @@ def _spin(stream: Stream, wheel: Floats, count: int) -> Integers:
 
 
 @kernel
-def _search_near(stream: Stream, past_bests: Floats, steps: Floats, sources: Integers, trials: Floats) -> None:
+def _search_near(stream: Stream, past_bests: Floats, steps: Floats, count: int) -> Floats:
     """History's trials: a normal step from any of the past best points."""
-    count = 0
-    for source in sources:
-        count += source == HISTORY
-    deviates = np.empty((count, len(steps)))
+    deviates, trials = np.empty((count, len(steps))), np.empty((count, len(steps)))
     fill_normal(stream, deviates)
-    for i in range(len(sources)):
-        if sources[i] == HISTORY:
-            centre, count = past_bests[below(stream, len(past_bests))], count - 1
-            for j in range(len(steps)):
-                trials[i, j] = centre[j] + steps[j] * deviates[count, j]
+    for i in range(count):
+        centre = past_bests[below(stream, len(past_bests))]
+        for j in range(len(steps)):
+            trials[i, j] = centre[j] + steps[j] * deviates[count - 1 - i, j]
+    return trials
 
 
 @kernel

@@ -45,7 +45,7 @@ class Parameters:
 
 class Cmlsp(Algorithm[Parameters]):
     source = "Chen, Zheng, Liu and Xie (2014), IEEE CEC, doi:10.1109/CEC.2014.6900594"
-    verification = "not confirmed: worse than its authors' runs on 14 of 30; those fit normal draws from the origin"
+    verification = "not confirmed: worse than its authors' runs on 15 of 30; those fit normal draws from the origin"
     revision = 2
 
     @classmethod

@@ -40,7 +40,7 @@ class Fdo(Algorithm[Parameters]):
         self.paces = np.zeros((2, self.size, self.dimension))  # of each bee's last success, and of its first trial now
         self.has_moved = np.zeros(self.size, bool)
         self.bees = np.empty(min(self.parameters.batch, self.size), np.int64)  # those of a batch that still try
-        self.hatch = Hatch(len(self.bees), self.dimension, self.clock)
+        self.hatch = Hatch(np.empty((len(self.bees), self.dimension)), self.clock)
 
     def step(self, evaluate: Evaluate) -> None:
         swarm = self.population.points, self.population.values, self.paces, self.has_moved

@@ -33,11 +33,12 @@ class Shortcut(Protocol):
 
 
 class Hatch:
-    def __init__(self, most_rows: int, dimension: int, clock: BudgetClock) -> None:
+    def __init__(self, points: Floats, clock: BudgetClock) -> None:
+        """`points` is the room for the largest batch."""
         self._clock, self._last_generation = clock, 0
-        self._points, self._values = np.empty((most_rows, dimension)), np.empty(most_rows)
+        self.points, self._values = np.require(points, np.float64, ["C", "A", "W"]), np.empty(len(points))
         self._link = np.zeros(LINK_SLOTS, np.int64)
-        self._link[:SPARE] = id(self), self._points.ctypes.data, self._values.ctypes.data, dimension
+        self._link[:SPARE] = id(self), self.points.ctypes.data, self._values.ctypes.data, points.shape[1]
         self._slots = self._link.data
         self._evaluate: Evaluate | None = None
         self._shortcut: Shortcut | None = None
@@ -55,14 +56,14 @@ class Hatch:
 
     def _connect(self, evaluate: Evaluate) -> None:
         offer = getattr(evaluate, "shortcut", None)
-        self._evaluate, self._shortcut = evaluate, offer(self._points, self._values) if offer else None
+        self._evaluate, self._shortcut = evaluate, offer(self.points, self._values) if offer else None
         self._link[SHORTCUT:] = (self._shortcut.address, self._shortcut.state) if self._shortcut else 0
 
     def __call__(self, count: int) -> None:
         """The kernel's way back to Python."""
         assert self._evaluate
         self._catch_up()
-        self._points[:count], self._values[:count] = self._evaluate(self._points[:count])
+        self.points[:count], self._values[:count] = self._evaluate(self.points[:count])
 
     def _catch_up(self) -> None:
         self._clock.iteration = self._last_generation - self._slots[SPARE]
@@ -71,12 +72,12 @@ class Hatch:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy needs addresses of its own."""
-        return Hatch, (*self._points.shape, self._clock)
+        return Hatch, (self.points, self._clock)
 
 
 @inline
 def rows_of(link: Link, count: int) -> Floats:
-    """At most the hatch's `most_rows`."""
+    """The first of the hatch's points."""
     return carray(floats_at(link[POINTS]), (count, link[DIMENSION]))
 
 

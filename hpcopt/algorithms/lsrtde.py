@@ -10,19 +10,20 @@ succeed, so such a generation is evaluated in several batches. In one batch it w
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
 from annotated_types import Ge
 
 from hpcopt.algorithms.base import Algorithm, Evaluate, PositiveShare
-from hpcopt.algorithms.operators.adaptation import lehmer_mean
+from hpcopt.algorithms.operators.adaptation import gains_over, lehmer_mean
 from hpcopt.algorithms.operators.credit import any_gain
 from hpcopt.algorithms.operators.donors import PARENT
 from hpcopt.algorithms.operators.success_history import Cells, check_final_population, linear_size
-from hpcopt.algorithms.operators.survival import replace_worst_rows
+from hpcopt.algorithms.operators.survival import keep_best_of_pool, replace_worst_rows
 from hpcopt.algorithms.operators.variation import REDRAW, Variation, cross_binomial, mutate_row, repair_row
-from hpcopt.algorithms.population import Population, close_ranks, copy_row
+from hpcopt.algorithms.population import Population, close_ranks, copy_row, pooled
 from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.elementary import exp, log
@@ -65,9 +66,40 @@ class Lsrtde(Algorithm[Parameters]):
         self.gains, self.crossed = np.empty(self.size), np.empty(self.size)  # of each trial of a generation
 
     def step(self, evaluate: Evaluate) -> None:
+        if type(self) is not Lsrtde:
+            self._step_through_methods(evaluate)
+            return
         f, cr, donors = self.draw()
         self.compete(evaluate, f, cr, donors)
         _learn_cr(self.memory, self.crossed, self.gains, len(f))
+
+    def _step_through_methods(self, evaluate: Evaluate) -> None:
+        """The same, more slowly, for a subclass: it may edit the populations, or override `admit` or `learn_cr`."""
+        newest, top, parents, winners = self.newest, self.population, [], []
+        self.rankings = newest.ranking(), top.ranking()
+        f, cr, donors = self.draw()
+        batches = self._batch_count(len(f))
+        for first, end in pairwise(batch * len(f) // batches for batch in range(batches + 1)):
+            trials = Population(*evaluate(self.make_trials(f, cr, donors, first, end)))
+            won = np.flatnonzero(trials.values <= newest.values[donors[first:end, PARENT]])
+            parents.append(newest.take(donors[first + won, PARENT]))
+            winners.append(trials.take(won))
+            self.admit(winners[-1])
+        beaten, entering = pooled(parents), pooled(winners)
+        self.success_rate = len(entering) / len(f)
+        self.learn_cr(beaten, entering)
+        keep_best_of_pool(top, np.arange(len(top)), entering.points, entering.values)
+        size = linear_size(self.size, self.parameters.final_population, self.progress)
+        self.rankings = newest.shrink(size), top.shrink(size)
+
+    def _batch_count(self, size: int) -> int:
+        turnover = self.success_rate / self.parameters.lag
+        return 1 if turnover <= 1 else math.ceil(turnover) if turnover < size else size
+
+    def learn_cr(self, parents: Population, winners: Population) -> None:
+        """The memory follows the share of coordinates that crossover really took, not the CR that was drawn."""
+        crossed = np.count_nonzero(winners.points != parents.points, axis=1) / self.dimension
+        _learn_cr(self.memory, crossed, gains_over(parents.values, winners.values), len(crossed))
 
     def draw(self) -> tuple[Floats, Floats, Integers]:
         """F, CR and the donors, which the next draw overwrites. The best points are numbered after the newest."""
@@ -87,8 +119,7 @@ class Lsrtde(Algorithm[Parameters]):
     def compete(self, evaluate: Evaluate, f: Floats, cr: Floats, donors: Integers) -> None:
         """The trials that are no worse than their parents enter both populations, which then shrink."""
         newest, won, size, count = self.newest, self._winners, len(f), 0
-        turnover = self.success_rate / self.parameters.lag
-        batches = 1 if turnover <= 1 else math.ceil(turnover) if turnover < size else size
+        batches = self._batch_count(size)
         for batch in range(batches):
             first = batch * size // batches
             trials, values = evaluate(self.make_trials(f, cr, donors, first, (batch + 1) * size // batches))

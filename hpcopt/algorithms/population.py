@@ -1,5 +1,6 @@
 """Points with their values, and greedy replacement."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,10 @@ class Population:
             return stable_order(values)
         self.points, self.values = points[:size], values[:size]
         return close_ranks(points, values, size)
+
+
+def pooled(parts: Sequence[Population]) -> Population:
+    return Population(np.concatenate([part.points for part in parts]), np.concatenate([part.values for part in parts]))
 
 
 @inline

@@ -17,7 +17,7 @@ class MovingCentre:
         self.point, self.value = members.points[0].copy(), np.inf
         self.moves = 0
         self._shape, self._batch = members.points.shape, min(batch, len(members))
-        self._hatch = Hatch(self._batch, len(self.point), clock)
+        self._hatch = Hatch(np.empty((self._batch, len(self.point))), clock)
         self.offer(members)
 
     def offer(self, members: Population) -> None:

@@ -7,9 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
-import numpy as np
-
-from hpcopt.algorithms.population import Population
+from hpcopt.algorithms.population import Population, pooled
 from hpcopt.job.search_factory import SearchFactory
 from hpcopt.parallel.modes import topologies
 from hpcopt.parallel.world import Ranks
@@ -96,7 +94,7 @@ class Archipelago:
 
     def _settle(self, search: Search, arrivals: list[Population]) -> None:
         """The best arrivals replace the worst members, each only if it is better."""
-        pool = Population(np.concatenate([a.points for a in arrivals]), np.concatenate([a.values for a in arrivals]))
+        pool = pooled(arrivals)
         population = search.algorithm.population
         migrants = pool.take(pool.ranking()[: min(self._settings.migrants, len(population))])
         places = population.ranking()[::-1][: len(migrants)]

@@ -1,0 +1,55 @@
+"""A subclass of a built-in algorithm can rely on its released methods and attributes."""
+
+import numpy as np
+import pytest
+
+import hpcopt
+from hpcopt.algorithms.aco import Aco
+from hpcopt.algorithms.ca import Ca
+from hpcopt.algorithms.lsrtde import Lsrtde
+from support.hand_driven import HandDriven
+
+
+@pytest.mark.parametrize(
+    ("base", "method"),
+    [(Lsrtde, "learn_cr"), (Lsrtde, "admit"), (Ca, "resize_wheel"), (Ca, "search_near_past_bests")],
+)
+@pytest.mark.parametrize("name", ["classic/rosenbrock", "classic/step"])
+def test_an_override_is_called_and_one_that_passes_on_asks_for_the_same_points(base, method, name):
+    calls, problem = [], hpcopt.problem(name, 4)
+
+    def passing_on(self, *arguments):
+        calls.append(method)
+        return getattr(base, method)(self, *arguments)
+
+    own, built_in = (
+        HandDriven(kind, problem, budget=6000) for kind in (type("Own", (base,), {method: passing_on}), base)
+    )
+    for _ in range(120):
+        own.step()
+        built_in.step()
+        assert np.vstack(own.batches).tobytes() == np.vstack(built_in.batches).tobytes()
+    assert len(calls) >= 120
+
+
+def test_lsrtde_follows_a_best_point_that_a_subclass_has_put_in():
+    class Polishing(Lsrtde):
+        def draw(self):
+            self.leader = self.rankings[1][0]
+            return super().draw()
+
+    run = HandDriven(Polishing)
+    run.step()
+    worst = run.algorithm.population.ranking()[-1:]
+    run.algorithm.population.put(worst, np.full((1, 4), 3.0), np.zeros(1))
+    run.step()
+    assert run.algorithm.leader == worst[0]
+
+
+def test_aco_follows_a_subclass_that_resizes_its_archive_and_its_ants():
+    run = HandDriven(Aco)
+    run.algorithm.ants = np.empty((7, 4))
+    run.algorithm.population.shrink(10)
+    before = run.step()
+    assert np.array_equal(run.batches[0].clip(-10, 10), run.algorithm.ants)
+    assert sorted(run.algorithm.population.values) == sorted([*before.values, *run.values[0]])[:10]
