@@ -101,7 +101,7 @@ def cross_binomial(stream: Stream, parent: Floats, trial: Floats, cr: float) -> 
     if cr >= 1:
         return
     # uniform_at(block, j) < cr, in whole numbers: AVX2 cannot turn a vector of them into floats.
-    limit = math.ceil(cr * 2.0**53) if cr > 0 else 0
+    limit = math.ceil(select(cr > 0, cr, 0.0) * 2.0**53)
     for j in range(len(trial)):
         trial[j] = select(np.int64(bits_at(block, j) >> np.uint64(11)) < limit, trial[j], parent[j])
     trial[certain] = kept
