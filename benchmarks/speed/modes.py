@@ -1,4 +1,4 @@
-"""What `split` and `islands` gain from a second rank. It needs two idle cores and about nine minutes.
+"""What `split` and `islands` gain from a second rank. It needs two idle cores and about six minutes.
 
 python -m benchmarks.speed modes [split] [islands] [--repeats N] [--seconds S]
 
@@ -76,7 +76,7 @@ SETTINGS: dict[str, list[Setting]] = {
 }
 # Repeats and seconds. Islands run at the pace of the slower core, so they need many tries to find both undisturbed.
 # A split needs longer runs, since it first tries out whether sharing pays.
-ROUNDS = {"split": (8, 1.5), "islands": (20, 0.5)}
+ROUNDS = {"split": (4, 1.5), "islands": (20, 0.5)}
 
 
 def run_seconds(job: dict[str, Any], folder: Path, ranks: Ranks) -> float:
@@ -123,7 +123,7 @@ def measure(mode: str, setting: Setting, folder: Path, world: Ranks, repeats: in
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("modes", nargs="*", default=list(SETTINGS), help="default: both")
-    parser.add_argument("--repeats", type=int, help="default: 8 for split, 20 for islands")
+    parser.add_argument("--repeats", type=int, help="default: 4 for split, 20 for islands")
     parser.add_argument("--seconds", type=float, help="of a run on one rank; default: 1.5 for split, 0.5 for islands")
     arguments, world = parser.parse_args(), find_world()
     if world.size == 1:

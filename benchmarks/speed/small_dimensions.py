@@ -64,14 +64,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("algorithms", nargs="*", default=[name for name in TWINS if name in BUILT_IN])
     parser.add_argument("--dimensions", type=int, nargs="+", default=[10, 30], choices=[10, 30, 50, 100])
-    parser.add_argument("--rounds", type=int, help="default: 5 at 10D, where times are short, and otherwise 1")
+    parser.add_argument("--rounds", type=int, help="default: 7 at 10D, where times are short, and otherwise 1")
     parser.add_argument("--by-function", action="store_true", help="also print both costs on each function")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.algorithms if name not in TWINS]:
         parser.error(f"minionpy has no {', '.join(unknown)}; choose from {', '.join(TWINS)}")
     stay_on_one_core()
     for dimension in arguments.dimensions:
-        rounds = arguments.rounds or (5 if dimension == 10 else 1)
+        rounds = arguments.rounds or (7 if dimension == 10 else 1)
         results = {name: compare(name, dimension, rounds) for name in arguments.algorithms}
         header = [f"CEC{YEAR}, {dimension}D", "µs, median", *RATIO_COLUMNS, "Slower on"]
         print(markdown_table(header, [[f"`{name}`", *summary(*costs)] for name, costs in results.items()]), end="\n\n")

@@ -46,16 +46,23 @@ def bits_at(block: tuple[np.uint64, np.uint64], index: int) -> np.uint64:
 
 
 @inline
+def _as_float(small: np.uint64) -> float:
+    """A number below 2⁵², as the fraction of 2⁵². AVX2 has no instruction to convert a vector of them."""
+    return float(np.uint64(small | np.uint64(0x433 << 52)).view(np.float64)) - 2.0**52
+
+
+@inline
 def uniform_at(block: tuple[np.uint64, np.uint64], index: int) -> float:
     """Uniform in [0, 1), from the top 53 bits."""
-    return np.int64(bits_at(block, index) >> np.uint64(11)) * 2.0**-53
+    bits = bits_at(block, index)
+    return _as_float(bits >> np.uint64(32)) * 2.0**-32 + _as_float(bits & np.uint64(0xFFFFF800)) * 2.0**-64
 
 
 @inline
 def _polar_at(block: tuple[np.uint64, np.uint64], index: int) -> tuple[float, float]:
     """Box and Muller's radius and angle, in turns, from the two halves of one draw. The radius is below 6.8."""
     bits = bits_at(block, index)
-    high, low = np.int64(bits >> np.uint64(32)), np.int64(bits & np.uint64(0xFFFFFFFF))
+    high, low = _as_float(bits >> np.uint64(32)), _as_float(bits & np.uint64(0xFFFFFFFF))
     return math.sqrt(-2.0 * log((high + 0.5) * 2.0**-32)), low * 2.0**-32
 
 
@@ -73,7 +80,8 @@ def normal(stream: Stream) -> float:
 
 @inline
 def uniform(stream: Stream) -> float:
-    return uniform_at(reserve(stream, 1), 0)
+    """As `uniform_at`, by the conversion that is quickest for one number."""
+    return np.int64(bits_at(reserve(stream, 1), 0) >> np.uint64(11)) * 2.0**-53
 
 
 @inline
