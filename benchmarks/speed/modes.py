@@ -1,4 +1,4 @@
-"""What `split` and `islands` gain from a second rank. It needs two idle cores and about six minutes.
+"""What `split` and `islands` gain from a second rank. It needs two idle cores and about eight minutes.
 
 python -m benchmarks.speed modes [split] [islands] [--repeats N] [--seconds S]
 
@@ -16,6 +16,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from hpcopt.job.from_dict import job_text
 from hpcopt.job.job import job_from_text
@@ -76,7 +78,7 @@ SETTINGS: dict[str, list[Setting]] = {
 }
 # Repeats and seconds. Islands run at the pace of the slower core, so they need many tries to find both undisturbed.
 # A split needs longer runs, since it first tries out whether sharing pays.
-ROUNDS = {"split": (4, 1.5), "islands": (20, 0.5)}
+ROUNDS = {"split": (4, 1.5), "islands": (30, 0.5)}
 
 
 def run_seconds(job: dict[str, Any], folder: Path, ranks: Ranks) -> float:
@@ -88,16 +90,15 @@ def run_seconds(job: dict[str, Any], folder: Path, ranks: Ranks) -> float:
         return float(file.outcomes["seconds"].sum())
 
 
-def times(job: dict[str, Any], folder: Path, world: Ranks, repeats: int) -> Iterator[tuple[float, float, float]]:
+def times(job: dict[str, Any], folder: Path, world: Ranks) -> tuple[float, float, float]:
     """Of a run on one rank, on two, and on one while the other makes it too."""
-    for _ in range(repeats):
-        one = world.from_first(partial(run_seconds, job, folder, Ranks()))
-        two = run_seconds(job, folder, world)
-        yield one, two, max(world.allgather(run_seconds(job, folder, Ranks())))
+    one = world.from_first(partial(run_seconds, job, folder, Ranks()))
+    two = run_seconds(job, folder, world)
+    return one, two, max(world.allgather(run_seconds(job, folder, Ranks())))
 
 
-def measure(mode: str, setting: Setting, folder: Path, world: Ranks, repeats: int, seconds: float) -> list[str]:
-    name, problem, algorithm, population, dimension = setting
+def sized_job(mode: str, setting: Setting, folder: Path, world: Ranks, seconds: float) -> dict[str, Any]:
+    _, problem, algorithm, population, dimension = setting
     job = {
         "algorithms": {"name": algorithm, "population": population},
         "problems": problem,
@@ -109,21 +110,22 @@ def measure(mode: str, setting: Setting, folder: Path, world: Ranks, repeats: in
     run_seconds(job, folder, world)  # compiles
     while (spent := world.from_first(partial(run_seconds, job | {"budget": trial}, folder, Ranks()))) < seconds / 20:
         trial *= 4
-    job["budget"] = population * math.ceil(trial * seconds / spent / population)
-    one, two, beside = map(min, zip(*times(job, folder, world, repeats), strict=True))
-    return [
-        f"`{mode}`",
-        f"{name}, {dimension}D",
-        f"`{algorithm}`, {population:,}",
-        f"{one / two:.2f}",
-        f"{2 * one / beside:.2f}",
-    ]
+    return job | {"budget": population * math.ceil(trial * seconds / spent / population)}
+
+
+def measure(mode: str, folder: Path, world: Ranks, repeats: int, seconds: float) -> Iterator[str]:
+    """The settings take turns, so that a slow minute of the machine spoils none of them."""
+    jobs = [sized_job(mode, setting, folder, world, seconds) for setting in SETTINGS[mode]]
+    least = np.min([[times(job, folder, world) for job in jobs] for _ in range(repeats)], axis=0)
+    for (name, _, algorithm, population, dimension), (one, two, beside) in zip(SETTINGS[mode], least, strict=True):
+        ratios = f"{one / two:.2f} | {2 * one / beside:.2f}"
+        yield f"| `{mode}` | {name}, {dimension}D | `{algorithm}`, {population:,} | {ratios} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("modes", nargs="*", default=list(SETTINGS), help="default: both")
-    parser.add_argument("--repeats", type=int, help="default: 4 for split, 20 for islands")
+    parser.add_argument("--repeats", type=int, help="default: 4 for split, 30 for islands")
     parser.add_argument("--seconds", type=float, help="of a run on one rank; default: 1.5 for split, 0.5 for islands")
     arguments, world = parser.parse_args(), find_world()
     if world.size == 1:
@@ -140,8 +142,8 @@ def main() -> None:
         show("| Mode | Objective | Algorithm, members | Two ranks | Two cores |\n|---|---|---|--:|--:|")
         for mode in arguments.modes:
             repeats, seconds = arguments.repeats or ROUNDS[mode][0], arguments.seconds or ROUNDS[mode][1]
-            for setting in SETTINGS[mode]:
-                show(f"| {' | '.join(measure(mode, setting, folder, world, repeats, seconds))} |")
+            for line in measure(mode, folder, world, repeats, seconds):
+                show(line)
         world.barrier()
 
 

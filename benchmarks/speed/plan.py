@@ -1,7 +1,7 @@
 """Sets `hpcopt plan` against a sample of each shipped CEC job, and measures the tables that it estimates from.
 
 python -m benchmarks.speed plan check [JOB...]             about two minutes for all of them
-python -m benchmarks.speed plan overheads [ALGORITHM...]   about a second for each
+python -m benchmarks.speed plan overheads [ALGORITHM...]   about three seconds for each
 python -m benchmarks.speed plan suites                     the constrained and large-scale jobs' own overheads
 python -m benchmarks.speed plan early-stops [JOB...]       with another seed than the check's
 """
@@ -70,6 +70,9 @@ def check(names: Iterable[str], folder: Path) -> None:
         print(f"| `{name}` | {hours:.2f} | {figures} |", flush=True)
 
 
+PASSES = 3
+
+
 def cpu_seconds(job: Job, shard: Shard, output: Path) -> float:
     started = time.process_time()
     launch(Request(lambda: job, output, shard=shard, quiet=True), Ranks(), StopRequest())
@@ -122,8 +125,12 @@ def crowding(name: str, folder: Path) -> float:
 
 def measure_overheads(names: Iterable[str], folder: Path) -> None:
     own, crowded = (pd.read_csv(path, index_col="algorithm") for path in (costs.OVERHEADS, costs.CROWDING))
-    for name in names:
-        own.loc[name] = overheads(name, folder)
+    names, passes = list(names), []
+    for _ in range(PASSES):  # the algorithms take turns, so that a slow minute of the machine spoils none of them
+        functions_part.cache_clear()
+        passes.append([overheads(name, folder) for name in names])
+    for name, middle in zip(names, np.median(passes, axis=0), strict=True):
+        own.loc[name] = middle
         own.sort_index().to_csv(costs.OVERHEADS)
         if find_algorithm(name).quadratic:
             crowded.loc[name] = [crowding(name, folder)]
