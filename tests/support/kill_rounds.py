@@ -18,7 +18,7 @@ JOB = """
 algorithms = ["cade", "lshade"]
 problems = ["yao1999/7", "yao1999/9"]
 dimensions = 10
-budget = 2000
+budget = 10000
 seeds = {seeds}
 [parallel]
 mode = "{mode}"
