@@ -24,7 +24,7 @@ MOST_POINTS = 4  # beyond that, a tile of lanes is quicker than one point after 
 
 # The state is these slots, where each array has two: its address and its size.
 VERDICT, BUDGET, DIMENSION = range(3)
-POINTS, VALUES, BOX, COUNTS, LEVELS, CODE, WORKSPACE, SLOTS = range(3, 19, 2)
+POINTS, VALUES, BOX, COUNTS, LEVELS, CODE, WORKSPACE = range(3, 17, 2)
 
 
 class CompiledShortcut:

@@ -16,11 +16,6 @@ def keep_best_of_pool(population: Population, members: Integers, points: Floats,
     _pool(population.points, population.values, members, points, values)
 
 
-def replace_worst(population: Population, ranking: Integers, points: Floats, values: Floats) -> None:
-    """`keep_best_of_pool` for members that are ranked already, the best first."""
-    replace_worst_rows(population.points, population.values, ranking, points, values)
-
-
 @kernel
 def _pool(points: Floats, values: Floats, members: Integers, new_points: Floats, new_values: Floats) -> None:
     own = np.empty(len(members))
