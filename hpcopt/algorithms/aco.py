@@ -74,7 +74,7 @@ def _construct(stream: Stream, archive: Floats, ranking: Integers, edges: Floats
     ant = 0
     for rank, guide in enumerate(ranking):
         if followers[rank]:
-            spread = _total_distance(archive, guide)
+            spread = _total_distance(np.ascontiguousarray(archive), guide)
             for i in range(ant, ant + followers[rank]):
                 for j in range(dimension):
                     ants[i, j] = archive[guide, j] + xi * spread[j] / (size - 1) * ants[i, j]  # eq. 9

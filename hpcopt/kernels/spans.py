@@ -11,18 +11,23 @@ from hpcopt.kernels.lanes import WIDTH, lanes
 SPAN = ir.VectorType(ir.DoubleType(), WIDTH).as_pointer()
 
 
+def is_packed(kind: Any) -> bool:
+    """Whether Numba's type is an array of doubles in C order, which is all that reading by address suits."""
+    return isinstance(kind, types.Array) and (kind.dtype, kind.layout) == (types.float64, "C")
+
+
 def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
     return builder.bitcast(builder.gep(context.make_array(kind)(context, builder, array).data, [start]), SPAN)
 
 
 @intrinsic
 def span(typing: Any, array: Any, start: Any) -> Any:
-    """array[start : start + WIDTH], counted through a contiguous array of any shape."""
+    """array[start : start + WIDTH], counted through a packed array of any shape."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=8)
 
-    return lanes(array, types.int64), emit
+    return (lanes(array, types.int64), emit) if is_packed(array) else None
 
 
 @intrinsic
@@ -30,4 +35,4 @@ def set_span(typing: Any, array: Any, start: Any, entries: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[2], _address(context, builder, array, *values[:2]), align=8)
 
-    return types.void(array, types.int64, lanes), emit
+    return (types.void(array, types.int64, lanes), emit) if is_packed(array) else None

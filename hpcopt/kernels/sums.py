@@ -12,6 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from hpcopt.kernels.spans import is_packed
+
 PARTIAL_SUMS = (16, 4, 1)
 QUAD = 4
 
@@ -27,7 +29,7 @@ def squared_distance(typing: Any, a: Any, b: Any) -> Any:
 
 
 def _sum(term: Callable[..., Any], *vectors: Any) -> Any:
-    if not all(isinstance(v, types.Array) and (v.dtype, v.ndim, v.layout) == (types.float64, 1, "C") for v in vectors):
+    if not all(is_packed(vector) and vector.ndim == 1 for vector in vectors):
         return None
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -46,6 +46,21 @@ def test_lsrtde_follows_a_best_point_that_a_subclass_has_put_in():
     assert run.algorithm.leader == worst[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "arrays"), [("aco", ["ants"]), ("aefa", ["velocities", "moved"]), ("gsa", ["velocities", "moved"])]
+)
+def test_arrays_in_column_order_give_the_same_points(name, arrays):
+    by_columns, by_rows = (HandDriven(name, hpcopt.problem("classic/rosenbrock", 20), 20) for _ in range(2))
+    own = by_columns.algorithm
+    for _ in range(5):
+        own.population.points = np.asfortranarray(own.population.points)
+        for array in arrays:
+            setattr(own, array, np.asfortranarray(getattr(own, array)))
+        by_columns.step()
+        by_rows.step()
+        assert np.array_equal(by_columns.batches, by_rows.batches)
+
+
 def test_aco_follows_a_subclass_that_resizes_its_archive_and_its_ants():
     run = HandDriven(Aco)
     run.algorithm.ants = np.empty((7, 4))

@@ -33,6 +33,7 @@ def attract(
     The stream's draws would take most of the time. So each r is 16 bits of a word that the stream only seeds, and
     that moves on for each particle by Marsaglia's xorshift (2003).
     """
+    points = np.ascontiguousarray(points)
     size, dimension = points.shape
     count, last = len(attractors), len(attractors) - 1
     weights = np.zeros(count + 3)  # attractors are taken four at a time, and those that fill up weigh nothing
@@ -72,8 +73,8 @@ def _xorshift(word: np.uint64) -> np.uint64:
 @kernel
 def accelerate(stream: Stream, points: Floats, velocities: Floats, accelerations: Floats, moved: Floats) -> None:
     """v ← r·v + a, and moved = x + v."""
-    x, v, a, out = points.ravel(), velocities.ravel(), accelerations.ravel(), moved.ravel()
-    draws = reserve(stream, len(x))
-    for d in range(len(x)):
+    x, v, a, out = points.flat, velocities.flat, accelerations.flat, moved.flat  # `ravel` may copy, and lose writes
+    draws = reserve(stream, points.size)
+    for d in range(points.size):
         v[d] = uniform_at(draws, d) * v[d] + a[d]
         out[d] = x[d] + v[d]
