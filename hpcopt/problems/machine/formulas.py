@@ -8,8 +8,10 @@ from hpcopt.kernels.lanes import Lanes
 from hpcopt.kernels.primitives import at_least, at_most, clamp, copy_sign, floor, multiply_add, nearest, select, sqrt
 from hpcopt.problems.machine.pointers import Constants, Rows
 from hpcopt.problems.machine.runner import formula
+from hpcopt.problems.machine.terms import sum_of
 
 TURNS_PER_RADIAN = 1.0 / math.tau
+SCHWEFEL_OPTIMUM = 420.9687462275036
 
 
 @formula
@@ -102,32 +104,33 @@ def griewank_rosenbrock(z: Rows, n: int, c: Constants) -> Lanes:
 
 @formula
 def ackley(z: Rows, n: int, c: Constants) -> Lanes:
-    squares = waves = 0.0
+    squares, waves = 0.0, sum_of(cos_turns, z, n)
     for j in range(n):
         squares = multiply_add(z[j], z[j], squares)
-        waves += cos_turns(z[j])
     return 20.0 * (1.0 - exp(-0.2 * sqrt(squares / n))) + math.e * (1.0 - exp(waves / n - 1.0))
 
 
-@formula
-def weierstrass(z: Rows, n: int, c: Constants) -> Lanes:
+@inline
+def _weierstrass_term(u: Lanes) -> Lanes:
     """As 3ᵏ is odd, W(u) − W(0) = Σₖ 2⁻ᵏ(1 − cos 2π3ᵏu), and y = 2·cos θ gives 2·cos 3θ = y(y² − 3).
 
     A step of that recurrence can multiply an error by 9, so it starts afresh from a true cosine at k = 0, 7
     and 14. A coordinate's error is then at most about Σ 4.5ᵏ (k < 7) times that of the cosine, or 6e-12.
     """
-    total = 0.0
-    for j in range(n):
-        low, middle, high = 2.0 * cos_turns(z[j]), 2.0 * cos_turns(3.0**7 * z[j]), 2.0 * cos_turns(3.0**14 * z[j])
-        waves, weight = 0.0, 0.5
-        for _ in range(7):
-            waves = multiply_add(weight, multiply_add(2.0**-7, multiply_add(2.0**-7, high, middle), low), waves)
-            low *= multiply_add(low, low, -3.0)
-            middle *= multiply_add(middle, middle, -3.0)
-            high *= multiply_add(high, high, -3.0)
-            weight *= 0.5
-        total += (2.0 - 2.0**-20) - waves
-    return total
+    low, middle, high = 2.0 * cos_turns(u), 2.0 * cos_turns(3.0**7 * u), 2.0 * cos_turns(3.0**14 * u)
+    waves, weight = 0.0, 0.5
+    for _ in range(7):
+        waves = multiply_add(weight, multiply_add(2.0**-7, multiply_add(2.0**-7, high, middle), low), waves)
+        low *= multiply_add(low, low, -3.0)
+        middle *= multiply_add(middle, middle, -3.0)
+        high *= multiply_add(high, high, -3.0)
+        weight *= 0.5
+    return (2.0 - 2.0**-20) - waves
+
+
+@formula
+def weierstrass(z: Rows, n: int, c: Constants) -> Lanes:
+    return sum_of(_weierstrass_term, z, n)
 
 
 @formula
@@ -140,24 +143,30 @@ def griewank(z: Rows, n: int, c: Constants) -> Lanes:
     return squares / 4000.0 + (1.0 - waves)
 
 
+@inline
+def _rastrigin_term(u: Lanes) -> Lanes:
+    return multiply_add(u, u, multiply_add(cos_turns(u), -10.0, 10.0))
+
+
 @formula
 def rastrigin(z: Rows, n: int, c: Constants) -> Lanes:
-    total = 0.0
-    for j in range(n):
-        total += multiply_add(z[j], z[j], multiply_add(cos_turns(z[j]), -10.0, 10.0))
-    return total
+    return sum_of(_rastrigin_term, z, n)
+
+
+@inline
+def _schwefel_term(u: Lanes) -> Lanes:
+    v = u + SCHWEFEL_OPTIMUM
+    folded = clamp(multiply_add(floor(abs(v) * 0.002), 500.0, 500.0 - abs(v)), 0.0, 500.0)
+    size = select(abs(v) > 500.0, folded, abs(v))
+    return multiply_add(-copy_sign(size, v), sin_turns(sqrt(size) * TURNS_PER_RADIAN), 418.9828872724338)
 
 
 @formula
 def schwefel(z: Rows, n: int, c: Constants) -> Lanes:
     """Beyond ±500 the argument is folded back, and the excess is penalised."""
-    total = penalty = 0.0
+    total, penalty = sum_of(_schwefel_term, z, n), 0.0
     for j in range(n):
-        v = z[j] + 420.9687462275036
-        folded = clamp(multiply_add(floor(abs(v) * 0.002), 500.0, 500.0 - abs(v)), 0.0, 500.0)
-        size = select(abs(v) > 500.0, folded, abs(v))
-        total += multiply_add(-copy_sign(size, v), sin_turns(sqrt(size) * TURNS_PER_RADIAN), 418.9828872724338)
-        excess = at_least(abs(v) - 500.0, 0.0)
+        excess = at_least(abs(z[j] + SCHWEFEL_OPTIMUM) - 500.0, 0.0)
         penalty = multiply_add(excess, excess, penalty)
     return total + penalty / (10000.0 * n)
 
