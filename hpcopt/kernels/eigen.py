@@ -10,13 +10,16 @@ import numpy as np
 
 from hpcopt.arrays import Floats
 from hpcopt.kernels.compiler import inline, kernel
-from hpcopt.kernels.primitives import clamp, exponent_of, power_of_two
-from hpcopt.kernels.sums import dot
+from hpcopt.kernels.lanes import WIDTH
+from hpcopt.kernels.primitives import at_least, at_most, clamp, exponent_of, power_of_two
+from hpcopt.kernels.spans import set_span, span, whole_spans
+from hpcopt.kernels.sums import dot, dots
 
 # The matrix is scaled so that its largest entry is near 1, which makes these absolute.
 NEGLIGIBLE = 2.0**-56  # an entry beside the diagonal
 VANISHING = 1e-280  # a sum of squares, before underflow takes its digits
 MOST_STEPS = 60  # for one eigenvalue, which usually takes two
+TREE = WIDTH // 2  # lanes for each end of the spectrum
 
 
 @kernel
@@ -26,7 +29,7 @@ def eigen(matrix: Floats) -> tuple[Floats, Floats]:
     Errors are a few ulp of the largest eigenvalue. An entry that is not finite gives NaNs and the coordinate axes.
     """
     n = len(matrix)
-    work, vectors, values, beside = np.empty((n, n)), np.empty((n, n)), np.empty(n), np.empty(n)
+    work, vectors, values, beside = np.zeros((n, whole_spans(n))), np.empty((n, n)), np.empty(n), np.empty(n)
     for i in range(n):
         values[i] = np.nan
         for j in range(n):
@@ -44,28 +47,59 @@ def eigen(matrix: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def extreme_eigenvalues(matrix: Floats) -> tuple[float, float]:
-    """The least and the greatest, as `eigen` gives them, in a third of the time.
+    """The least and the greatest, as `eigen` gives them, in a small part of the time.
 
-    Both are found by bisection: T − x·I has as many negative pivots as T has eigenvalues below x.
+    Both are found by bisection: T − x·I has as many negative pivots as T has eigenvalues below x. Each pivot waits for
+    a division, so the lanes try at once every x that the next few steps may come to: a binary tree for either end.
     """
     n = len(matrix)
-    work, diagonal, beside = np.empty((n, n)), np.empty(n), np.empty(n)
+    work, diagonal, beside = np.zeros((n, whole_spans(n))), np.empty(n), np.empty(n)
     scale = _copy_scaled(matrix, work)
     if scale == 0:
         return np.nan, np.nan
     _tridiagonalise(work, diagonal, beside)
-    least = greatest = -0.0  # so that no pivot is −0, which would count as positive and divide as negative
+    trees, pivots = np.zeros((2, TREE)), np.empty((2, WIDTH))
+    trees[0, 1] = trees[1, 1] = -0.0  # so that no pivot is −0, which would count as positive and divide as negative
     reach = 2.0 * n  # no eigenvalue is beyond the largest sum of a row
     while reach > NEGLIGIBLE:
-        low, high = diagonal[0] - least, diagonal[0] - greatest
-        any_below, all_below = low < 0, high < 0
-        for i in range(1, n):
-            square = beside[i - 1] * beside[i - 1] + VANISHING  # which keeps 0/0 out
-            low, high = diagonal[i] - least - square / low, diagonal[i] - greatest - square / high
-            any_below, all_below = any_below | (low < 0), all_below & (high < 0)
+        _branch(trees[0], reach)
+        _branch(trees[1], reach)
+        _extreme_pivots(diagonal, beside, trees, pivots)
+        _descend(trees[0], pivots[0, :TREE], reach)  # leftwards if any pivot is negative
+        _descend(trees[1], pivots[1, TREE:], reach)  # if all are
+        reach /= TREE
+    return trees[0, 1] / scale, trees[1, 1] / scale
+
+
+@inline
+def _branch(tree: Floats, reach: float) -> None:
+    """From the root at index 1. Node k has the children 2k and 2k + 1."""
+    for node in range(1, TREE // 2):
+        if node & (node - 1) == 0:
+            reach *= 0.5
+        tree[2 * node], tree[2 * node + 1] = tree[node] - reach, tree[node] + reach
+
+
+@inline
+def _extreme_pivots(diagonal: Floats, beside: Floats, shifts: Floats, pivots: Floats) -> None:
+    """Two rows: the least and the greatest pivot of T − x·I for each of WIDTH shifts x."""
+    x = span(shifts, 0)
+    least = greatest = pivot = diagonal[0] - x
+    for i in range(1, len(diagonal)):
+        pivot = diagonal[i] - x - (beside[i - 1] * beside[i - 1] + VANISHING) / pivot  # VANISHING keeps 0/0 out
+        least, greatest = at_most(pivot, least), at_least(pivot, greatest)
+    set_span(pivots, 0, least)
+    set_span(pivots, WIDTH, greatest)
+
+
+@inline
+def _descend(tree: Floats, pivots: Floats, reach: float) -> None:
+    """The root becomes the x at which the steps end."""
+    node = 1
+    while node < TREE and reach > NEGLIGIBLE:
         reach *= 0.5
-        least, greatest = least + (-reach if any_below else reach), greatest + (-reach if all_below else reach)
-    return least / scale, greatest / scale
+        tree[1] += -reach if pivots[node] < 0 else reach
+        node = 2 * node + (pivots[node] >= 0)
 
 
 @inline
@@ -91,9 +125,12 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
 
 @kernel
 def _tridiagonalise(a: Floats, diagonal: Floats, beside: Floats) -> None:
-    """`beside[i]` joins i and i + 1. Row i is cleared by the reflection I − u·uᵀ with |u|² = 2, and then holds u."""
-    n = len(a)
-    q = np.empty(n)
+    """`beside[i]` joins i and i + 1. Row i is cleared by the reflection I − u·uᵀ with |u|² = 2, and then holds u.
+
+    The rows are whole spans. What lies to the right of the part that is left may be overwritten.
+    """
+    n, width = a.shape
+    q = np.zeros(width)
     for i in range(n - 1, 0, -1):
         u, last = a[i, :i], a[i, i - 1]
         rest = dot(u[: i - 1], u)
@@ -105,13 +142,12 @@ def _tridiagonalise(a: Floats, diagonal: Floats, beside: Floats) -> None:
             u[i - 1] = last + length
         for j in range(i):
             u[j] *= weight
-        for k in range(i):
-            q[k] = dot(u, a[k])
+        dots(u, a, q[:i])
         add_multiple(q, -0.5 * dot(u, q), u)
-        for k in range(i):  # A ← A − u·qᵀ − q·uᵀ
-            row, u_k, q_k = a[k], u[k], q[k]
-            for j in range(i):
-                row[j] -= u_k * q[j] + q_k * u[j]
+        for j in range(0, i, WIDTH):  # A ← A − u·qᵀ − q·uᵀ
+            u_j, q_j = span(a, i * width + j), span(q, j)
+            for k in range(i):
+                set_span(a, k * width + j, span(a, k * width + j) - (u[k] * q_j + q[k] * u_j))
     for i in range(n):
         diagonal[i] = a[i, i]
 

@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from hpcopt.kernels.compiler import inline
 from hpcopt.kernels.lanes import WIDTH, lanes
 
 SPAN = ir.VectorType(ir.DoubleType(), WIDTH).as_pointer()
@@ -14,6 +15,12 @@ SPAN = ir.VectorType(ir.DoubleType(), WIDTH).as_pointer()
 def is_packed(kind: Any) -> bool:
     """Whether Numba's type is an array of doubles in C order, which is all that reading by address suits."""
     return isinstance(kind, types.Array) and (kind.dtype, kind.layout) == (types.float64, "C")
+
+
+@inline
+def whole_spans(count: int) -> int:
+    """The least multiple of WIDTH that holds `count` entries."""
+    return (count + WIDTH - 1) // WIDTH * WIDTH
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:

@@ -102,7 +102,7 @@ def fill_uniform(stream: Stream, out: Floats) -> None:
 @kernel
 def fill_normal(stream: Stream, out: Floats) -> None:
     """Fills a contiguous array of any shape with standard normal deviates, two from each draw."""
-    flat = out.reshape(-1)
+    flat = out if out.ndim == 1 else out.reshape(-1)
     half = flat.size // 2
     first, second = flat[:half], flat[half:]
     block = reserve(stream, half)

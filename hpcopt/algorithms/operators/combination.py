@@ -5,7 +5,7 @@ import numpy as np
 from hpcopt.arrays import Floats
 from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.stream import Stream, fill_normal
-from hpcopt.kernels.sums import dot
+from hpcopt.kernels.sums import dots
 
 
 def combine(coefficients: Floats, vectors: Floats) -> Floats:
@@ -24,6 +24,5 @@ def normal_combinations(stream: Stream, count: int, vectors: Floats) -> Floats:
 def _products(rows: Floats, columns: Floats) -> Floats:
     products = np.empty((len(rows), len(columns)))
     for k in range(len(rows)):
-        for j in range(len(columns)):
-            products[k, j] = dot(rows[k], columns[j])
+        dots(rows[k], columns, products[k])
     return products

@@ -7,13 +7,16 @@ import numpy as np
 
 from hpcopt.algorithms.operators.covariance import BLOCK, update_matrix
 from hpcopt.arrays import Flags, Floats
-from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.eigen import add_multiple
+from hpcopt.kernels.lanes import WIDTH
+from hpcopt.kernels.spans import set_span, span
 from hpcopt.kernels.sums import dot, squared_distance
 
 # All the squares that have entered or left the sums, over the core's own. Their rounding errors stay behind, so
 # beyond this the sums start again, about the present mean. The covariance is then good to about 1e-12 of its trace.
 MOST_TURNOVER = 1e3
+FEW_ROWS = 16
 
 
 class CoreArchive:
@@ -52,10 +55,9 @@ class CoreArchive:
 def _from_mean(ring: Floats, oldest: int, count: int) -> tuple[Floats, Floats]:
     """The mean of the archive, and each slot's squared distance from it: infinite where the point was dropped."""
     mean, distances = np.zeros(ring.shape[1]), np.empty(len(ring))
-    stretches = (oldest, min(oldest + count, len(ring))), (0, oldest + count - len(ring))
+    stretches = (oldest, min(oldest + count, len(ring))), (0, max(0, oldest + count - len(ring)))
     for first, end in stretches:
-        for k in range(first, end):
-            add_multiple(mean, 1.0, ring[k])
+        _add_rows(mean, ring[first:end])
     for j in range(len(mean)):
         mean[j] /= count
     for k in range(len(ring)):
@@ -64,6 +66,24 @@ def _from_mean(ring: Floats, oldest: int, count: int) -> tuple[Floats, Floats]:
         for k in range(first, end):
             distances[k] = squared_distance(ring[k], mean)
     return mean, distances
+
+
+@inline
+def _add_rows(total: Floats, rows: Floats) -> None:
+    """In their order. The sums stay in registers over a few rows, and those rows in the cache over the columns."""
+    dimension, spanned = len(total), len(total) // WIDTH * WIDTH
+    for first in range(0, len(rows), FEW_ROWS):
+        few = range(first, min(first + FEW_ROWS, len(rows)))
+        for j in range(0, spanned, WIDTH):
+            sums = span(total, j)
+            for k in few:
+                sums += span(rows, k * dimension + j)
+            set_span(total, j, sums)
+        for j in range(spanned, dimension):
+            single = total[j]
+            for k in few:
+                single += rows[k, j]
+            total[j] = single
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from hpcopt.arrays import Floats
 from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.stream import Stream, fill_normal
-from hpcopt.kernels.sums import QUAD, dot
+from hpcopt.kernels.sums import QUAD, dot, dots
 
 BLOCK = 128  # steps that are added to C together, few enough to stay in the cache
 LEAST_PIVOT = 1e-15  # of its diagonal entry; below that a pivot is rounding error
@@ -104,8 +104,7 @@ def _multiply_lower(factor: Floats, z: Floats, y: Floats) -> None:
     for first in range(0, len(z), BLOCK):
         for i in range(len(factor)):
             row = factor[i, : _whole_quads(i + 1, len(factor))]
-            for k in range(first, min(first + BLOCK, len(z))):
-                y[k, i] = dot(row, z[k])
+            dots(row, z[first:], y[first : first + BLOCK, i])
 
 
 @kernel
@@ -126,7 +125,7 @@ def _update_lower(matrix: Floats, decay: float, path_weight: float, path: Floats
         for j in range(i + 1):
             matrix[i, j] = decay * matrix[i, j] + weighted_entry * path[j]
     width = _whole_quads(len(y), BLOCK)
-    steps, weighted = np.empty((dimension, width)), np.empty((dimension, width))
+    steps, weighted, gains = np.empty((dimension, width)), np.empty((dimension, width)), np.empty(dimension)
     for first in range(0, len(y), width):
         for k in range(width):
             row = min(first + k, len(y) - 1)
@@ -134,8 +133,9 @@ def _update_lower(matrix: Floats, decay: float, path_weight: float, path: Floats
             for i in range(dimension):
                 steps[i, k], weighted[i, k] = y[row, i], weight * y[row, i]
         for i in range(dimension):
+            dots(weighted[i], steps, gains[: i + 1])
             for j in range(i + 1):
-                matrix[i, j] += dot(weighted[i], steps[j])
+                matrix[i, j] += gains[j]
     for i in range(dimension):
         largest = max(largest, matrix[i, i])
     return largest
@@ -151,8 +151,9 @@ def _cholesky(matrix: Floats, factor: Floats) -> bool:
             return False
         factor[j, j] = math.sqrt(pivot)
         inverse = 1.0 / factor[j, j]
+        dots(known, factor[j + 1 :], factor[j + 1 :, j])
         for i in range(j + 1, len(matrix)):
-            factor[i, j] = (matrix[i, j] - dot(known, factor[i])) * inverse
+            factor[i, j] = (matrix[i, j] - factor[i, j]) * inverse
     return True
 
 
