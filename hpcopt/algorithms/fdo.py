@@ -18,6 +18,7 @@ from hpcopt.algorithms.population import copy_row
 from hpcopt.arrays import Flags, Floats, Integers
 from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.stream import Stream, reserve, uniform_at
+from hpcopt.kernels.views import unowned
 
 NEW_PACE, OLD_PACE, WALK = TRIALS = (0, 1, 2)  # a bee makes them in turn, until one succeeds
 LEVY_SCALE = 0.01
@@ -62,7 +63,8 @@ def _generation(
     factor: float,
     box: Floats,
 ) -> None:
-    best = 0
+    stream, points, values, paces = unowned(stream), unowned(points), unowned(values), unowned(paces)
+    has_moved, bees, box, best = unowned(has_moved), unowned(bees), unowned(box), 0
     for bee in range(len(values)):
         best = bee if values[bee] < values[best] else best
     for first in range(0, len(values), len(bees)):
@@ -97,6 +99,7 @@ def _fly(
     box: Floats,
     trials: Floats,
 ) -> None:
+    stream, points, paces, trials = unowned(stream), unowned(points), unowned(paces), unowned(trials)
     dimension, goal = points.shape[1], points[best]
     for k, bee in enumerate(bees):
         x, weight = points[bee], _fitness_weight(values[best], values[bee], factor)
@@ -118,7 +121,10 @@ def _fly(
             for j in range(dimension):
                 pace[j] = (weight if uniform_at(signs, j) < 0.5 else -weight) * (goal[j] - x[j])
                 moved[j] = x[j] + pace[j]
-        for j in range(dimension):
+        outside = False
+        for j in range(dimension):  # this loop vectorises, and the next is seldom needed
+            outside |= (moved[j] < box[0, j]) | (moved[j] > box[1, j])
+        for j in range(dimension if outside else 0):
             if moved[j] < box[0, j] or moved[j] > box[1, j]:
                 moved[j] = box[int(moved[j] > box[1, j]), j] * levy_steps(stream, 1, LEVY_SCALE)[0]
 

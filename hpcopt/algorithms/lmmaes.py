@@ -18,7 +18,10 @@ from hpcopt.algorithms.operators.recombination import (
 from hpcopt.algorithms.operators.restarts import Scheme
 from hpcopt.arrays import Floats
 from hpcopt.kernels.compiler import kernel
-from hpcopt.kernels.elementary import exponential
+from hpcopt.kernels.elementary import exp
+from hpcopt.kernels.lanes import WIDTH
+from hpcopt.kernels.spans import set_span, span
+from hpcopt.kernels.stream import Stream, fill_normal
 from hpcopt.kernels.sums import dot
 
 FASTEST = 0.5  # the cap on λ/n and on c_d. The paper's rates are meant for n ≫ λ, and exceed 1 otherwise
@@ -53,12 +56,14 @@ class LimitedMemory(Distribution):
         self.c_sigma = 2 * rate
         self.c_d = np.array([min(2**i / (3**i * n), FASTEST) for i in range(count)])  # 1/(1.5ⁱ·n)
         self.c_c = np.array([rate / 4**i for i in range(count)])
-        self.p_sigma, self.z_w, self.y_w = np.zeros((3, n))
-        self.paths = np.zeros((count, n))
+        self.p_sigma, self.paths = np.zeros(n), np.zeros((count, n))
         self.in_use = 0  # min(t, m)
 
     def colour(self, z: Floats, y: Floats) -> None:
         _stretch(self.paths, self.c_d, self.in_use, z, y)
+
+    def draw(self, stream: Stream, z: Floats, y: Floats) -> None:
+        _draw(stream, self.paths, self.c_d, self.in_use, z, y)
 
     def whiten(self, y: Floats) -> Floats:
         """Undoes the stretches, the last first, by Sherman and Morrison's formula."""
@@ -69,18 +74,22 @@ class LimitedMemory(Distribution):
         return y
 
     def update(self, z: Floats, y: Floats, weights: Floats) -> None:
-        recombine(weights, z, y, self.z_w, self.y_w)
-        move(self.mean, self.sigma, self.y_w)
-        squared_length = cumulate(self.p_sigma, self.c_sigma, self.mu_eff, self.z_w)
-        _cumulate_each(self.paths, self.c_c, self.path_mu_eff, self.z_w)
-        growth = exponential(min(1.0, self.c_sigma / 2 * (squared_length / len(self.mean) - 1)))
+        rates = self.c_sigma, self.mu_eff, self.path_mu_eff
+        growth = _update(self.mean, self.sigma, self.p_sigma, self.paths, self.c_c, rates, weights, z, y)
         self.sigma = self.spread = min(self.sigma * growth, self.widest)  # the paths' share of the spread is not known
         self.in_use = min(self.in_use + 1, len(self.paths))
 
 
 @kernel
+def _draw(stream: Stream, paths: Floats, c_d: Floats, in_use: int, z: Floats, y: Floats) -> None:
+    fill_normal(stream, z)
+    _stretch(paths, c_d, in_use, z, y)
+
+
+@kernel
 def _stretch(paths: Floats, c_d: Floats, in_use: int, z: Floats, y: Floats) -> None:
     """y ← z, and then y ← (1 − c_d)·y + c_d·M·(Mᵀ·y) for each path M."""
+    spanned = z.shape[1] // WIDTH * WIDTH
     for first in range(0, len(z), BLOCK):
         rows = range(first, min(first + BLOCK, len(z)))
         for k in rows:
@@ -89,11 +98,30 @@ def _stretch(paths: Floats, c_d: Floats, in_use: int, z: Floats, y: Floats) -> N
         for i in range(in_use):
             for k in rows:
                 kept, along = 1.0 - c_d[i], c_d[i] * dot(paths[i], y[k])
-                for j in range(z.shape[1]):
+                for j in range(0, spanned, WIDTH):
+                    set_span(y[k], j, kept * span(y[k], j) + along * span(paths[i], j))
+                for j in range(spanned, z.shape[1]):
                     y[k, j] = kept * y[k, j] + along * paths[i, j]
 
 
 @kernel
-def _cumulate_each(paths: Floats, rates: Floats, mu_eff: float, step: Floats) -> None:
+def _update(
+    mean: Floats,
+    sigma: float,
+    p_sigma: Floats,
+    paths: Floats,
+    c_c: Floats,
+    rates: tuple[float, float, float],
+    weights: Floats,
+    z: Floats,
+    y: Floats,
+) -> float:
+    """Moves the mean and the paths. Returns the factor by which σ grows."""
+    c_sigma, mu_eff, path_mu_eff = rates
+    z_w, y_w = np.empty(len(mean)), np.empty(len(mean))
+    recombine(weights, z, y, z_w, y_w)
+    move(mean, sigma, y_w)
+    squared_length = cumulate(p_sigma, c_sigma, mu_eff, z_w)
     for i in range(len(paths)):
-        cumulate(paths[i], rates[i], mu_eff, step)
+        cumulate(paths[i], c_c[i], path_mu_eff, z_w)
+    return exp(min(1.0, c_sigma / 2 * (squared_length / len(mean) - 1)))
