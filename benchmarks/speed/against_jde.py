@@ -29,7 +29,7 @@ def main() -> None:
     parser.add_argument("algorithms", nargs="*", default=COMPILED, help="default: all but pycma")
     parser.add_argument("--dimension", type=int, default=50)
     parser.add_argument("--budget", type=int, help="default: 10,000 D")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     problem, budget = hpcopt.problem(FUNCTION, arguments.dimension), arguments.budget or 10_000 * arguments.dimension
     microseconds("jde", problem, 1000, 0)

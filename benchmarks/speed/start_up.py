@@ -37,6 +37,7 @@ def timed(command: list[str], folder: Path, cache: str) -> float:
 
 def main() -> None:
     limit_threads_at_start()  # for the baseline too
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # pip gives an installed package its bytecode, but not a checkout
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "first.py").write_text(FIRST_EVALUATION)

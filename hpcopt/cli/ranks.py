@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from hpcopt.errors import InputError
+from hpcopt.parallel.starting.importing import import_for_good
 from hpcopt.parallel.starting.launcher import find_parent, start_ranks
 from hpcopt.parallel.starting.signals import StopRequest
 from hpcopt.parallel.starting.surroundings import launched_rank, launched_ranks
@@ -60,6 +61,7 @@ def on_ranks(ranks: int | None, work: Callable[[Ranks, StopRequest], int]) -> No
 def launch_and_tell(
     make_request: Callable[[], "Request"], world: Ranks, stop: StopRequest, conclude: Callable[["LaunchResult"], None]
 ) -> int:
+    import_for_good("hpcopt.parallel.launch")
     from hpcopt.parallel.launch import launch
 
     try:

@@ -1,0 +1,20 @@
+"""Importing the libraries without the garbage collector, which would only find again and again that all is in use."""
+
+import gc
+import sys
+from importlib import import_module
+
+
+def import_for_good(name: str) -> None:
+    """What exists afterwards is left out of every later collection, the one at the exit too.
+
+    So this is for the command line, before it loads the user's code.
+    """
+    if name in sys.modules or not gc.isenabled():
+        return
+    gc.disable()
+    try:
+        import_module(name)
+        gc.freeze()
+    finally:
+        gc.enable()
