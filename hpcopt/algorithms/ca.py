@@ -3,6 +3,7 @@
 Its authors leave the sources' formulas to the application. Four are those of CADE; the fifth is history.
 """
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -41,13 +42,14 @@ class Ca(Algorithm[Parameters]):
         parameters = self.parameters
         self.variation = Variation(self, MIDPOINT)
         self.beliefs = BeliefSpace(self, parameters.accepted, parameters.beta, parameters.tree_depth)
-        self.past_bests, self.remembered = np.empty((parameters.history, self.dimension)), 0  # written in turn
+        self.past_bests: deque[Floats] = deque(maxlen=parameters.history)
+        self.remembered = 0  # how many have entered it
         self.wheel = np.full(len(NAMES), 0.5)
 
     def step(self, evaluate: Evaluate) -> None:
         population, ranking, trials = self.population, self.population.ranking(), self.variation.buffer
         if self.beliefs.progressing:
-            self.past_bests[self.remembered % len(self.past_bests)] = population.points[ranking[0]]
+            self.past_bests.append(population.points[ranking[0]].copy())
             self.remembered += 1
         sources = _spin(self.stream, self.wheel, self.size)
         self.beliefs.influence(population.points, ranking, sources, trials)
@@ -60,7 +62,7 @@ class Ca(Algorithm[Parameters]):
         self.resize_wheel(sources, values)
 
     def search_near_past_bests(self, count: int) -> Floats:
-        return _search_near(self.stream, self.past_bests[: self.remembered], self.beliefs.steps, count)
+        return _search_near(self.stream, np.array(self.past_bests), self.remembered, self.beliefs.steps, count)
 
     def resize_wheel(self, sources: Integers, values: Floats) -> None:
         _resize_wheel(self.wheel, sources, values)
@@ -81,12 +83,12 @@ def _spin(stream: Stream, wheel: Floats, count: int) -> Integers:
 
 
 @kernel
-def _search_near(stream: Stream, past_bests: Floats, steps: Floats, count: int) -> Floats:
-    """History's trials: a normal step from any of the past best points."""
+def _search_near(stream: Stream, past_bests: Floats, remembered: int, steps: Floats, count: int) -> Floats:
+    """History's trials: a normal step from any of the past best points, which are numbered as in a ring."""
     deviates, trials = np.empty((count, len(steps))), np.empty((count, len(steps)))
     fill_normal(stream, deviates)
     for i in range(count):
-        centre = past_bests[below(stream, len(past_bests))]
+        centre = past_bests[(below(stream, len(past_bests)) - remembered) % len(past_bests)]
         for j in range(len(steps)):
             trials[i, j] = centre[j] + steps[j] * deviates[count - 1 - i, j]
     return trials

@@ -16,7 +16,7 @@ from hpcopt.algorithms.operators.belief_space import SOURCES, BeliefSpace, TreeD
 from hpcopt.algorithms.operators.donors import Strategy, check_population, read_strategy
 from hpcopt.algorithms.operators.schedule import round_half_up, round_up
 from hpcopt.algorithms.operators.variation import MIDPOINT, Variation
-from hpcopt.arrays import Floats, Integers
+from hpcopt.arrays import Flags, Floats, Integers
 from hpcopt.kernels.compiler import kernel
 from hpcopt.kernels.stream import Stream, below
 
@@ -67,8 +67,8 @@ class Cade(Algorithm[Parameters]):
     def step(self, evaluate: Evaluate) -> None:
         population, ranking = self.population, self.population.ranking()
         team_size = round_half_up(self.de_share * self.size)
-        sources = _split(self.stream, self.size, team_size, self.parameters.teams == "kept")
-        f, cr = self.controls(sources)
+        sources, by_de = _split(self.stream, self.size, team_size, self.parameters.teams == "kept")
+        f, cr = self.controls(by_de)
         donors = self.donors(ranking, sources, team_size)
         mutants = self.variation.mutate(population.points, donors, f)  # Fig. 6
         self.beliefs.influence(population.points, ranking, sources, mutants)  # Figs. 2-5 take over the CA's rows
@@ -87,7 +87,7 @@ class Cade(Algorithm[Parameters]):
         leaders = max(1, round_up(self.parameters.p * team_size))
         return self.mutation.donors(self.stream, _team_first(ranking, sources, team_size), leaders)
 
-    def controls(self, sources: Integers) -> tuple[Floats, Floats]:
+    def controls(self, by_de: Flags) -> tuple[Floats, Floats]:
         """F and CR for every member. A CR of 1 leaves a cultural trial uncrossed."""
         parameters = self.parameters
         f, cr = self.memory.draw(self.size, parameters.spread, redraw_large=True)
@@ -96,7 +96,7 @@ class Cade(Algorithm[Parameters]):
         if parameters.cr is not None:
             cr.fill(parameters.cr)
         if not parameters.ca_crossover:
-            _leave_uncrossed(sources, cr)
+            _leave_uncrossed(by_de, cr)
         return f, cr
 
     def on_replaced(self, indices: Integers) -> None:
@@ -124,20 +124,21 @@ def next_share(parameters: Parameters, share: float, de: float, ca: float) -> fl
 
 
 @kernel
-def _split(stream: Stream, size: int, for_de: int, kept: bool) -> Integers:
+def _split(stream: Stream, size: int, for_de: int, kept: bool) -> tuple[Integers, Flags]:
     """The first `for_de` members go to DE, or unless `kept` a random `for_de`; each other gets a knowledge source."""
-    sources = np.empty(size, np.int64)
+    sources, by_de = np.empty(size, np.int64), np.empty(size, np.bool_)
     for i in range(size):
         place = 0 if kept else below(stream, size - i)
-        sources[i] = DE if place < for_de else below(stream, SOURCES)
-        for_de -= sources[i] == DE
-    return sources
+        by_de[i] = place < for_de
+        sources[i] = DE if by_de[i] else below(stream, SOURCES)
+        for_de -= by_de[i]
+    return sources, by_de
 
 
 @kernel
-def _leave_uncrossed(sources: Integers, cr: Floats) -> None:
+def _leave_uncrossed(by_de: Flags, cr: Floats) -> None:
     for i in range(len(cr)):
-        cr[i] = cr[i] if sources[i] == DE else 1.0
+        cr[i] = cr[i] if by_de[i] else 1.0
 
 
 @kernel

@@ -6,6 +6,7 @@ import pytest
 import hpcopt
 from hpcopt.algorithms.aco import Aco
 from hpcopt.algorithms.ca import Ca
+from hpcopt.algorithms.cade import Cade
 from hpcopt.algorithms.lsrtde import Lsrtde
 from support.hand_driven import HandDriven
 
@@ -30,6 +31,29 @@ def test_an_override_is_called_and_one_that_passes_on_asks_for_the_same_points(b
         built_in.step()
         assert np.vstack(own.batches).tobytes() == np.vstack(built_in.batches).tobytes()
     assert len(calls) >= 120
+
+
+def test_cade_tells_its_controls_which_members_belong_to_de():
+    class Recording(Cade):
+        def controls(self, by_de):
+            self.by_de = by_de
+            return super().controls(by_de)
+
+    run = HandDriven(Recording)
+    team = round(run.algorithm.de_share * run.algorithm.size)
+    run.step()
+    assert run.algorithm.by_de.tolist() == [True] * team + [False] * (run.algorithm.size - team)
+
+
+def test_ca_keeps_only_real_past_bests_with_the_newest_last():
+    run = HandDriven(Ca)
+    before = run.step()
+    assert np.array_equal(run.algorithm.past_bests, [before.best_point])
+    for _ in range(60):
+        progressing = run.algorithm.beliefs.progressing
+        before = run.step()
+        assert not progressing or np.array_equal(run.algorithm.past_bests[-1], before.best_point)
+    assert len(run.algorithm.past_bests) == 5
 
 
 def test_lsrtde_follows_a_best_point_that_a_subclass_has_put_in():
