@@ -19,9 +19,10 @@ from hpcopt.algorithms.operators.schedule import linear
 from hpcopt.algorithms.operators.success_history import ArchiveRate, Cells, check_final_population
 from hpcopt.algorithms.operators.valued_archive import ValuedArchive
 from hpcopt.algorithms.operators.variation import MIDPOINT, repair_row
-from hpcopt.arrays import Floats
-from hpcopt.kernels.compiler import kernel
+from hpcopt.arrays import Floats, Integers
+from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.elementary import exp, log
+from hpcopt.kernels.prefetch import outgrows_cache, prefetch_row
 from hpcopt.kernels.primitives import select
 from hpcopt.kernels.sorting import stable_order
 from hpcopt.kernels.stream import Stream, below, reserve, uniform_at
@@ -109,6 +110,8 @@ def _make_trials(
             pbest, r1, r2 = pressed_donors(stream, i, ranking, leaders, archived, ARCHIVE_CHANCE)
             x_pbest, x_r1, x_r2 = points[pbest], points[r1], points[r2] if r2 < size else archive[r2 - size]
             scale, certain, draws, outside = f[i], below(stream, dimension), reserve(stream, dimension), 0
+            if outgrows_cache(points):
+                _prefetch_next_attempt(stream, i, ranking, leaders, points, archive, archived, mean_f)
             for j in range(dimension):
                 v = x[j] + scale * (x_pbest[j] - x[j]) + scale * (x_r1[j] - x_r2[j])
                 trial[j] = u = select((uniform_at(draws, j) < rate) | (j == certain), v, x[j])
@@ -117,6 +120,20 @@ def _make_trials(
                 break
         if outside:
             repair_row(stream, x, trial, lower, upper, MIDPOINT)
+
+
+@inline
+def _prefetch_next_attempt(
+    stream: Stream, i: int, ranking: Integers, leaders: int, points: Floats, archive: Floats, archived: int, f: float
+) -> None:
+    """Most attempts fail early in a run. This makes the next one's draws, and then puts them back into the stream."""
+    counter, size = stream[0], len(points)
+    positive_cauchy(stream, f, 0.1)
+    pbest, r1, r2 = pressed_donors(stream, i, ranking, leaders, archived, ARCHIVE_CHANCE)
+    stream[0] = counter
+    prefetch_row(points, pbest)
+    prefetch_row(points, r1)
+    prefetch_row(points if r2 < size else archive, r2 if r2 < size else r2 - size)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpcopt.arrays import Flags, Floats, Integers
 from hpcopt.kernels.compiler import inline, kernel
-from hpcopt.kernels.sorting import stable_order
+from hpcopt.kernels.sorting import MANY, stable_order, stable_order_of_many
 
 
 @dataclass
@@ -24,7 +24,8 @@ class Population:
 
     def ranking(self) -> Integers:
         """Indices from best to worst. The sort is stable, so ties fall the same way on every CPU."""
-        return stable_order(self.values)
+        values = self.values
+        return stable_order(values) if len(values) < MANY else stable_order_of_many(values)
 
     def take(self, indices: Integers) -> "Population":
         return Population(self.points[indices], self.values[indices])

@@ -6,6 +6,7 @@ from hpcopt.arrays import Floats, Integers
 from hpcopt.kernels.compiler import inline, kernel
 
 BLOCK = 32  # so many are ranked by counting, in vector lanes; the blocks are then merged
+MANY = 4096  # from here on, NumPy's vectorised sort of integers beats merging
 MOST_MOVES = 4  # for each value, up to which inserting beats sorting afresh
 MAGNITUDE = 2**63 - 1
 LAST = MAGNITUDE - 1  # the key of NaN
@@ -34,6 +35,43 @@ def stable_order(values: Floats) -> Integers:
             _merge(keys, order, source + first, source + middle, source + end, count - source + first)
         source, width = count - source, 2 * width
     return order[source : source + count]
+
+
+def stable_order_of_many(values: Floats) -> Integers:
+    """The same. Each value's index takes the place of its key's last bits, so the sort needs no second array."""
+    mask = (1 << len(values).bit_length()) - 1
+    tagged = _tagged_keys(values, mask)
+    tagged.sort()
+    _untag(tagged, mask, values)
+    return tagged
+
+
+@kernel
+def _tagged_keys(values: Floats, mask: int) -> Integers:
+    tagged = np.empty(len(values), np.int64)
+    for i in range(len(values)):
+        tagged[i] = _key(values[i]) & ~mask | i
+    return tagged
+
+
+@kernel
+def _untag(tagged: Integers, mask: int, values: Floats) -> None:
+    """Leaves the indices. A run of keys that differed only in those last bits is sorted by its values."""
+    first = 0
+    while first < len(tagged):
+        end, key, in_order = first + 1, tagged[first] | mask, True
+        tagged[first] &= mask
+        while end < len(tagged) and tagged[end] | mask == key:
+            tagged[end] &= mask
+            in_order &= not values[tagged[end]] < values[tagged[end - 1]]
+            end += 1
+        if not in_order:
+            members, close = np.empty(end - first, np.int64), np.empty(end - first)
+            for k in range(end - first):
+                members[k], close[k] = tagged[first + k], values[tagged[first + k]]
+            for rank, k in enumerate(stable_order(close)):
+                tagged[first + rank] = members[k]
+        first = end
 
 
 @kernel

@@ -11,11 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpcopt.arrays import Floats, Integers
-from hpcopt.kernels.compiler import kernel
+from hpcopt.kernels.compiler import inline, kernel
 from hpcopt.kernels.prefetch import prefetch
 from hpcopt.kernels.sorting import stable_order
 
-FEW = 256  # so many are swept at once
+FEW = 1024  # so many are swept at once
+HEAD = 8  # coordinates that are compared in vector lanes, which rules out nearly every pair
 LARGEST_HALF = 0.75  # as a share of the set; a halving that leaves more is not worth making
 TRIES = 3  # coordinates that are tried for one halving
 
@@ -65,19 +66,39 @@ def _halves(x: Floats, places: Integers, overlap: float) -> tuple[Integers, Inte
 def _sweep(points: Floats, order: Integers, places: Integers, least: float) -> tuple[float, int, int]:
     """The least squared distance below `least` and the places of its pair, which are −1 if there is none."""
     first = second = -1
+    count, dimension = len(places), points.shape[1]
     for place in places:
         prefetch(points, order[place], 0)
-    for k in range(len(places)):
+    heads, totals = np.zeros((HEAD, count)), np.empty(count)
+    for k in range(count):
+        for j in range(min(HEAD, dimension)):
+            heads[j, k] = points[order[places[k]], j]
+    end = 0
+    for k in range(count):
+        while end < count and (end <= k or (heads[0, k] - heads[0, end]) ** 2 < least):
+            end += 1
+        if not _any_near(heads, k, end, least, totals):
+            continue
         a = points[order[places[k]]]
-        for m in range(k + 1, len(places)):
-            b = points[order[places[m]]]
-            total = (a[0] - b[0]) ** 2
-            if total >= least:
-                break
-            for j in range(1, len(a)):
-                total += (a[j] - b[j]) ** 2
+        for m in range(k + 1, end):
+            b, total = points[order[places[m]]], totals[m]
+            for j in range(HEAD, dimension):
                 if j % 4 == 0 and total >= least:
                     break
+                total += (a[j] - b[j]) ** 2
             if total < least:
                 least, first, second = total, places[k], places[m]
     return least, first, second
+
+
+@inline
+def _any_near(heads: Floats, k: int, end: int, least: float, totals: Floats) -> bool:
+    """Fills in the squared distances from k to those after it, in the first coordinates. The loop has no branch."""
+    near = False
+    for m in range(np.uint64(k + 1), np.uint64(end)):
+        total = 0.0
+        for j in range(HEAD):
+            total += (heads[j, k] - heads[j, m]) ** 2
+        totals[m] = total
+        near |= total < least
+    return near

@@ -6,7 +6,7 @@ from hpcopt.algorithms.operators import closest_pair as module
 from hpcopt.algorithms.operators.closest_pair import closest_pair
 
 
-@pytest.mark.parametrize("dimension", [1, 2, 9])
+@pytest.mark.parametrize("dimension", [1, 2, 8, 9, 30])
 @pytest.mark.parametrize("count", [60, 2000])
 def test_the_closest_pair_is_scipys_and_must_be_within_reach(dimension, count):
     points = np.random.default_rng(dimension).random((count, dimension))
