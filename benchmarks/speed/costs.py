@@ -31,6 +31,10 @@ def time_hpcopt(method: str, name: str, dimension: int, budget: int, **options: 
     return (time.process_time() - start) / evaluations * 1e6
 
 
+def least(rounds: list[Costs]) -> Costs:
+    return {number: min(costs[number] for costs in rounds) for number in rounds[0]}
+
+
 def ratio_cells(ours: Costs, *peers: Costs) -> list[str]:
     """Times as fast as the faster peer: of the two in total, and of the two on each function."""
     total = min(sum(peer.values()) for peer in peers) / sum(ours.values())

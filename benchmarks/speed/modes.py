@@ -1,4 +1,4 @@
-"""What `split` and `islands` gain from a second rank. It needs two idle cores and about twelve minutes.
+"""What `split` and `islands` gain from a second rank. It needs two idle cores and about a quarter of an hour.
 
 python -m benchmarks.speed modes [split] [islands] [--repeats N] [--seconds S]
 
@@ -78,7 +78,7 @@ SETTINGS: dict[str, list[Setting]] = {
 }
 # Repeats and seconds. Islands run at the pace of the slower core, so they need many tries to find both undisturbed.
 # A split needs longer runs, since it first tries out whether sharing pays.
-ROUNDS = {"split": (10, 1.5), "islands": (30, 0.5)}
+ROUNDS = {"split": (10, 1.5), "islands": (60, 0.5)}
 
 
 def run_seconds(job: dict[str, Any], folder: Path, ranks: Ranks) -> float:
@@ -125,7 +125,7 @@ def measure(mode: str, folder: Path, world: Ranks, repeats: int, seconds: float)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("modes", nargs="*", default=list(SETTINGS), help="default: both")
-    parser.add_argument("--repeats", type=int, help="default: 10 for split, 30 for islands")
+    parser.add_argument("--repeats", type=int, help="default: 10 for split, 60 for islands")
     parser.add_argument("--seconds", type=float, help="of a run on one rank; default: 1.5 for split, 0.5 for islands")
     arguments, world = parser.parse_args(), find_world()
     if world.size == 1:

@@ -12,7 +12,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.common import markdown_table
-from benchmarks.speed.costs import RATIO_COLUMNS, Costs, ratio_cells, stay_on_one_core, time_hpcopt, warm_up
+from benchmarks.speed.costs import RATIO_COLUMNS, Costs, least, ratio_cells, stay_on_one_core, time_hpcopt, warm_up
 from benchmarks.speed.peers import minionpy_evaluations, time_minionpy
 from hpcopt.algorithms.registry import BUILT_IN, find_algorithm
 
@@ -48,11 +48,7 @@ def compare(name: str, dimension: int, rounds: int) -> tuple[Costs, Costs]:
     for _ in range(rounds):
         theirs.append({n: seconds / evaluations[n] * 1e6 for n, seconds in time_minionpy(*run).items()})
         ours.append({n: time_hpcopt(name, f"cec{YEAR}/{n}", dimension, BUDGET, **options) for n in NUMBERS})
-    return _least(ours), _least(theirs)
-
-
-def _least(rounds: list[Costs]) -> Costs:
-    return {number: min(costs[number] for costs in rounds) for number in NUMBERS}
+    return least(ours), least([{number: costs[number] for number in NUMBERS} for costs in theirs])
 
 
 def summary(ours: Costs, theirs: Costs) -> list[str]:

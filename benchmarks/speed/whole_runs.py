@@ -3,7 +3,7 @@
     python -m benchmarks.speed whole_runs [--quick] [--by-function] [--chart FILE]
 
 It prints the tables of docs/speed.md and draws its chart. It needs pygmo and minionpy, and CEC2022's data for one row.
-Times are CPU times of whole `minimize` calls, compilation excluded.
+Times are CPU times of whole `minimize` calls, compilation excluded, and on both sides the least of the rounds.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import hpcopt
 from benchmarks.common import ROOT, markdown_table
 from benchmarks.speed.arithmetic_floor import floor_microseconds
 from benchmarks.speed.chart import draw
-from benchmarks.speed.costs import RATIO_COLUMNS, Costs, ratio_cells, stay_on_one_core, time_hpcopt, warm_up
+from benchmarks.speed.costs import RATIO_COLUMNS, Costs, least, ratio_cells, stay_on_one_core, time_hpcopt, warm_up
 from benchmarks.speed.peers import time_minionpy, time_pygmo
 from hpcopt.errors import InputError
 
@@ -27,11 +27,17 @@ METHODS = ("lsrtde", "jde", "lshade", "cea", "ia", "eboa", "cade", "aefa")
 DIMENSIONS = (100, 50)
 OTHER_SUITES = ((2017, 100), (2022, 20))
 FULL_BUDGET_FUNCTIONS = (1, 9, 17)
+ROUNDS = 2  # a shared machine only ever adds time
 PYGMO_SHARE = 3  # its population is constant, so it shows its cost in a third of the budget
 
 
 def time_suite(year: int, dimension: int, methods: tuple[str, ...], budget: int) -> Suite:
     print(f"timing CEC{year} at {dimension}D", file=sys.stderr)
+    rounds = [one_round(year, dimension, methods, budget) for _ in range(ROUNDS)]
+    return {name: least([suite[name] for suite in rounds]) for name in rounds[0]}
+
+
+def one_round(year: int, dimension: int, methods: tuple[str, ...], budget: int) -> Suite:
     seconds = time_minionpy("LSHADE", 18 * dimension, year, dimension, budget)
     numbers = [number for number in seconds if (year, number) != (2017, 2)]  # which is withdrawn
     suite: Suite = {MINIONPY: {number: seconds[number] / budget * 1e6 for number in numbers}}
@@ -50,10 +56,10 @@ def floors(suite: Suite, dimension: int) -> Costs:
 
 
 def cec2014_table(suite: Suite, dimension: int) -> str:
-    least = floors(suite, dimension)
+    lowest = floors(suite, dimension)
     rows = []
     for name in (*PEERS, *METHODS):
-        above = [suite[name][number] / floor for number, floor in least.items()]
+        above = [suite[name][number] / floor for number, floor in lowest.items()]
         ratios = ["", "", ""] if name in PEERS else ratio_cells(suite[name], *(suite[peer] for peer in PEERS))
         distance = f"{median(above):.0f}× ({min(above):.1f}–{max(above):.0f})"
         rows.append([name if name in PEERS else f"`{name}`", f"{fmean(suite[name].values()):.2f}", *ratios, distance])

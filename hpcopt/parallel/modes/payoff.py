@@ -35,6 +35,11 @@ class Contest:
             if self._seconds_left < 0 and len(self._paces) >= FEWEST:
                 self.on_trial, self._seconds_left = True, 0.0
 
+    def take_stretch(self) -> float:
+        """The seconds that are left of it, for a caller that will time none of their batches."""
+        seconds, self._seconds_left = self._seconds_left, 0.0
+        return seconds
+
     def _decide(self) -> None:
         pace, rival = median(self._paces), median(self._trial_paces)
         shared, alone = (pace, rival) if self.shares else (rival, pace)
@@ -54,6 +59,8 @@ class Payoff:
         self._bytes, self._ranks = 8 * dimension, ranks
         self._least_per_point = LEAST_WORK[1] * self._bytes
         self._contests: dict[int, Contest] = defaultdict(Contest)
+        # Batches of up to so many points stay on this rank until that time. A quick one would notice its contest.
+        self.kept_points, self.kept_until = 0, 0.0
 
     def is_slight(self, points: int) -> bool:
         return points < 2 or points * (self.seconds_per_point - self._least_per_point) < LEAST_WORK[0]
@@ -63,9 +70,13 @@ class Payoff:
         return part > AMPLE_WORK[0] + AMPLE_WORK[1] * self._bytes * points
 
     def shares(self, points: int) -> bool:
-        """For a batch that is neither slight nor ample. `note` takes its time."""
+        """For a batch that is neither slight nor ample. `note` takes its times."""
         contest = self._contests[points.bit_length()]
         return contest.shares != contest.on_trial
 
-    def note(self, points: int, seconds: float) -> None:
-        self._contests[points.bit_length()].note(points, seconds)
+    def note(self, points: int, started: float, ended: float) -> None:
+        contest = self._contests[points.bit_length()]
+        was_on_trial = contest.on_trial
+        contest.note(points, ended - started)
+        if was_on_trial and not (contest.on_trial or contest.shares):
+            self.kept_points, self.kept_until = points, ended + contest.take_stretch()

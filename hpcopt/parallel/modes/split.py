@@ -45,7 +45,8 @@ class BatchSplitter:
 
     def __call__(self, points: Floats, noise: Floats | None) -> Floats:
         payoff, count, started = self._payoff, len(points), perf_counter()
-        if payoff.is_slight(count) or not self._can_split:
+        is_kept = count <= payoff.kept_points and started < payoff.kept_until
+        if is_kept or payoff.is_slight(count) or not self._can_split:
             try:
                 return self._objective(points, noise)
             finally:
@@ -57,7 +58,7 @@ class BatchSplitter:
         else:
             answer = attempt(self._objective, points, noise)
             payoff.seconds_per_point = (perf_counter() - started) / count
-        payoff.note(count, perf_counter() - started)
+        payoff.note(count, started, perf_counter())
         if isinstance(answer, TroubledBatch):
             raise answer
         return answer
@@ -138,8 +139,10 @@ class BatchSplitter:
 
     def _collect(self) -> bool:
         """Takes in the answers that have come, and says whether all have."""
-        # Some MPIs notice a message only on the probe after the one that fetched it.
-        while self._comm.Iprobe(status=self._status) or self._comm.Iprobe(status=self._status):
+        while any(self._held.values()):
+            # Some MPIs notice a message only on the probe after the one that fetched it.
+            if not (self._comm.Iprobe(status=self._status) or self._comm.Iprobe(status=self._status)):
+                return False
             rank, tag = self._status.source, self._status.tag
             start, sending = self._held[rank].popleft()
             sending.Wait()
@@ -149,7 +152,7 @@ class BatchSplitter:
                 self._file(start, values)
             else:
                 self._file(start, self._comm.recv(source=rank, tag=tag))
-        return not any(self._held.values())
+        return True
 
     def _file(self, start: int, answer: Floats | TroubledBatch) -> None:
         self._answers[start] = answer
@@ -184,7 +187,6 @@ def serve_pieces(group: Ranks, problem: Problem, objective: BatchObjective) -> N
             return
         rows = received.reshape(-1, problem.dimension + bool(problem.noise))
         points, noise = (rows[:, :-1].copy(), rows[:, -1].copy()) if problem.noise else (rows, None)
-        replies = [reply for reply in replies if not reply.Test()]
         answer = attempt(objective, points, noise)
         if isinstance(answer, TroubledBatch):
             if answer.error is not None and not isinstance(answer.error, Interrupted | OutOfTime):
@@ -194,3 +196,4 @@ def serve_pieces(group: Ranks, problem: Problem, objective: BatchObjective) -> N
             replies.append(comm.isend(answer, 0, TROUBLE))
         else:
             replies.append(comm.Isend(answer, 0, VALUES))
+        replies = [reply for reply in replies if not reply.Test()]

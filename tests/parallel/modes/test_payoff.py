@@ -10,8 +10,10 @@ def seconds_spent(alone, shared, payoff=None):
     """Over batches whose times either way are given."""
     payoff, total = payoff or Payoff(30, 2), 0.0
     for by_itself, together in zip(alone, shared, strict=True):
-        seconds = together if payoff.shares(POINTS) else by_itself
-        payoff.note(POINTS, seconds)
+        seconds = by_itself
+        if payoff.kept_points < POINTS or total >= payoff.kept_until:
+            seconds = together if payoff.shares(POINTS) else by_itself
+            payoff.note(POINTS, total, total + seconds)
         total += seconds
     return total
 
@@ -33,6 +35,13 @@ def test_sharing_resumes_when_the_objective_grows_costly():
     alone = np.repeat([2e-4, 1e-2], 2000)
     shared = alone / 2 + 3e-4
     assert seconds_spent(alone, shared) < 1.05 * np.minimum(alone, shared).sum()
+
+
+def test_a_batch_that_lost_its_trial_is_kept_untimed_and_one_that_won_is_not():
+    for ratio, kept in ((3, POINTS), (0.6, 0)):
+        payoff = Payoff(30, 2)
+        spent = seconds_spent(np.full(20, 1e-3), np.full(20, 1e-3 * ratio), payoff)
+        assert (payoff.kept_points, payoff.kept_until > spent) == (kept, bool(kept))
 
 
 def test_only_batches_between_slight_and_ample_are_tried_both_ways():
