@@ -24,6 +24,7 @@ from hpcopt.problems.machine.program import Program, Vector
 from hpcopt.problems.machine.runner import ROW_BYTES
 
 FUNCTIONS = {f.name: f for f in FAMILY.members.values() if isinstance(f, CecFunction)}
+PEAK_SECONDS = 30  # a shared core can run at half its rate for many seconds on end
 COS, SIN = len(COSINE) + 2, len(SINE) + 3  # with the change from turns to radians, and the square of the argument
 
 # Per coordinate. Work that is done once per point is left out.
@@ -75,7 +76,8 @@ def peak_rate() -> float:
     """Multiply-adds of float64 per microsecond, at best over short trials."""
     memory, rounds, seconds = np.ones(7 * WIDTH), 200_000, []
     address = memory.ctypes.data + -memory.ctypes.data % ROW_BYTES
-    for _ in range(100):
+    end = time.perf_counter() + PEAK_SECONDS
+    while time.perf_counter() < end:
         start = time.perf_counter()
         _spin(address, rounds)
         seconds.append(time.perf_counter() - start)
