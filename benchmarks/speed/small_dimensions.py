@@ -46,9 +46,10 @@ def compare(name: str, dimension: int, rounds: int) -> tuple[Costs, Costs]:
     evaluations, ours, theirs = minionpy_evaluations(*run), [], []
     warm_up(name, f"cec{YEAR}/5", dimension, BUDGET, **options)
     for _ in range(rounds):
-        theirs.append({n: seconds / evaluations[n] * 1e6 for n, seconds in time_minionpy(*run).items()})
+        seconds = time_minionpy(*run)
+        theirs.append({n: seconds[n] / evaluations[n] * 1e6 for n in NUMBERS})
         ours.append({n: time_hpcopt(name, f"cec{YEAR}/{n}", dimension, BUDGET, **options) for n in NUMBERS})
-    return least(ours), least([{number: costs[number] for number in NUMBERS} for costs in theirs])
+    return least(ours), least(theirs)
 
 
 def summary(ours: Costs, theirs: Costs) -> list[str]:

@@ -59,8 +59,11 @@ class Payoff:
         self._bytes, self._ranks = 8 * dimension, ranks
         self._least_per_point = LEAST_WORK[1] * self._bytes
         self._contests: dict[int, Contest] = defaultdict(Contest)
-        # Batches of up to so many points stay on this rank until that time. A quick one would notice its contest.
         self.kept_points, self.kept_until = 0, 0.0
+
+    def is_kept(self, points: int, now: float) -> bool:
+        """After sharing has lost a trial, batches up to that size go untimed: a quick one would notice its contest."""
+        return points <= self.kept_points and now < self.kept_until
 
     def is_slight(self, points: int) -> bool:
         return points < 2 or points * (self.seconds_per_point - self._least_per_point) < LEAST_WORK[0]

@@ -45,8 +45,7 @@ class BatchSplitter:
 
     def __call__(self, points: Floats, noise: Floats | None) -> Floats:
         payoff, count, started = self._payoff, len(points), perf_counter()
-        is_kept = count <= payoff.kept_points and started < payoff.kept_until
-        if is_kept or payoff.is_slight(count) or not self._can_split:
+        if payoff.is_kept(count, started) or payoff.is_slight(count) or not self._can_split:
             try:
                 return self._objective(points, noise)
             finally:

@@ -11,7 +11,7 @@ def seconds_spent(alone, shared, payoff=None):
     payoff, total = payoff or Payoff(30, 2), 0.0
     for by_itself, together in zip(alone, shared, strict=True):
         seconds = by_itself
-        if payoff.kept_points < POINTS or total >= payoff.kept_until:
+        if not payoff.is_kept(POINTS, total):
             seconds = together if payoff.shares(POINTS) else by_itself
             payoff.note(POINTS, total, total + seconds)
         total += seconds
